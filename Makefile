@@ -20,7 +20,7 @@ help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
 
 demo: compile ## Find a transmitter with the ROS nodes in a built-in building
-	@$(ROS) python -m mmwave_nav.nodes.trials.demo --out out/demo
+	@$(ROS) python -m mmwave_nav.benchmarks.nodes.demo --out out/demo
 
 test: lint test-setup compile ## Check style and types, and run the tests
 	$(PYTEST) -n 2 --dist worksteal --durations 10
@@ -35,13 +35,13 @@ test-hosts: test-setup compile ## Cut the link to a planner on a second host (ne
 	$(PYTEST) -m hosts test/nodes
 
 test-gazebo: test-setup compile ## Search in closed loop with Gazebo Classic (needs root)
-	$(ROS) bash test/gazebo/run.sh
+	$(ROS) bash test/sim/gazebo/run.sh
 
 bench-nodes: compile ## Run 20 benchmark searches through the nodes
-	@$(ROS) python -m mmwave_nav.nodes.trials.searches $(SCENARIOS) --config config/benchmark.yaml
+	@$(ROS) python -m mmwave_nav.benchmarks.nodes.searches $(SCENARIOS) --config config/benchmark.yaml
 
 bench-latency: compile ## Measure the nodes' start-up time and latency
-	@$(ROS) python -m mmwave_nav.nodes.trials.latency
+	@$(ROS) python -m mmwave_nav.benchmarks.nodes.latency
 
 parameters: .venv/run.stamp ## Write config/mmwave_nav.yaml and docs/parameters.md anew
 	.venv/bin/python -m mmwave_nav.parameters.manual
@@ -50,7 +50,7 @@ build: .venv/run.stamp ## Build the ROS package
 	@echo "Building the ROS package..."
 	@mkdir -p log
 	@$(ROS) colcon build --paths . > log/make.txt 2>&1 || { cat log/make.txt; exit 1; }
-	@$(ROS) python -c "import mmwave_nav.nodes.topics"
+	@$(ROS) python -c "import mmwave_nav.nodes.support.topics"
 
 # Once here, and not in every node at the same time.
 compile: build

@@ -5,18 +5,12 @@ from dataclasses import dataclass
 from os import PathLike
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array, Pose
-
-UNKNOWN, FREE, OCCUPIED = -1, 0, 100
-OCCUPIED_FROM = 50
-"""A cell at least this likely to be occupied, in percent, is an obstacle."""
-
-Cells = NDArray[np.int8]
-Mask = NDArray[np.bool_]
+from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
 
 @dataclass(frozen=True, eq=False)

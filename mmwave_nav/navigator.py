@@ -7,9 +7,10 @@ import numpy as np
 from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.estimation.estimator import Estimator
 from mmwave_nav.geometry import Pose
-from mmwave_nav.grid import FREE, OCCUPIED, UNKNOWN, Grid
+from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
 from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.planner import Planner
@@ -29,8 +30,8 @@ class Navigator:
         parameters = parameters or Parameters()
         self.classifier = LinkClassifier(parameters)
         self.converter = MapConverter(parameters)
-        self.estimator = Estimator(parameters)
         self.planner = Planner(parameters, strategy)
+        self.estimator = Estimator(parameters, self.planner.strategy.uses_belief_grid)
         # What the stages last handed on, for displays.
         self.observation: Observation | None = None
         self.layout = Layout()

@@ -8,19 +8,19 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from mmwave_nav.benchmarks.search.endurance import run_endurance
+from mmwave_nav.benchmarks.search.journal import Journal
+from mmwave_nav.benchmarks.search.report import ReportWriter
+from mmwave_nav.benchmarks.search.runner import cluster, run_trials
+from mmwave_nav.benchmarks.search.summary import TABLES, summarize, table
+from mmwave_nav.benchmarks.search.trial import ORACLE, SETTINGS, SIGMAS, STRATEGIES, Trial
 from mmwave_nav.cli import options
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
-from mmwave_nav.evaluation.benchmark.endurance import run_endurance
-from mmwave_nav.evaluation.benchmark.journal import Journal
-from mmwave_nav.evaluation.benchmark.report import ReportWriter
-from mmwave_nav.evaluation.benchmark.runner import cluster, run_trials
-from mmwave_nav.evaluation.benchmark.summary import TABLES, summarize, table
-from mmwave_nav.evaluation.benchmark.trial import ORACLE, SETTINGS, SIGMAS, STRATEGIES, Trial
+from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import atomic_write, unused_path
-from mmwave_nav.files.tables import write_table
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.planning.strategies import load_strategy
+from mmwave_nav.planning.strategy import load_strategy
 from mmwave_nav.sim.buildings import built_in, find_map
 from mmwave_nav.sim.random_scenarios import draw_scenarios
 from mmwave_nav.sim.scenario import Scenario, read_scenarios, write_scenarios
@@ -134,7 +134,7 @@ def _endurance(
 
 
 def _tracer(scenarios: list[Scenario], is_fit: bool) -> Report:
-    from mmwave_nav.evaluation.training import tracer  # scipy.stats is slow to import.
+    from mmwave_nav.training import tracer  # scipy.stats is slow to import.
 
     fields = vars(tracer.fit(scenarios)) if is_fit else tracer.score(scenarios)
     cells = [[name, f"{round(value, 3):g}"] for name, value in fields.items()]

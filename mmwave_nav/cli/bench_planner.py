@@ -12,16 +12,16 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from mmwave_nav.benchmarks.planner import summary
+from mmwave_nav.benchmarks.planner.capture import LOS, REFLECTED, capture, spread
+from mmwave_nav.benchmarks.planner.clutter import PAPER_SIZES, Clutter
+from mmwave_nav.benchmarks.planner.race import race
+from mmwave_nav.benchmarks.search.runner import in_parallel
+from mmwave_nav.benchmarks.search.trial import SETTINGS, Trial
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
-from mmwave_nav.evaluation.benchmark.runner import in_parallel
-from mmwave_nav.evaluation.benchmark.trial import SETTINGS, Trial
-from mmwave_nav.evaluation.planner_bench import summary
-from mmwave_nav.evaluation.planner_bench.capture import LOS, REFLECTED, capture, spread
-from mmwave_nav.evaluation.planner_bench.clutter import PAPER_SIZES, Clutter
-from mmwave_nav.evaluation.planner_bench.race import race
+from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import atomic_write, unused_path
-from mmwave_nav.files.tables import write_table
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.sim.buildings import built_in
 from mmwave_nav.sim.random_scenarios import draw_scenarios
@@ -71,7 +71,13 @@ def run(arguments: argparse.Namespace) -> Report:
             for kind, group in tasks.items()
         }
         rows = [
-            {"kind": kind, "problem": i, "steps": len(task.leashes), "solver": name, **asdict(run)}
+            {
+                "kind": kind,
+                "problem": i,
+                "steps": len(task.trust_regions),
+                "solver": name,
+                **asdict(run),
+            }
             for kind, group in tasks.items()
             for i, task in enumerate(group)
             for name, run in races[kind][i].items()

@@ -14,7 +14,7 @@ from mmwave_nav.cli.recording import add_recording_arguments, read_recording
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
 from mmwave_nav.files.output import atomic_write, unused_path
-from mmwave_nav.files.parameter_file import FORMAT_VERSION
+from mmwave_nav.parameters.file import FORMAT_VERSION
 from mmwave_nav.radio.calibration import calibrate
 
 EXAMPLE = "mmwave-nav calibrate my_bag --tx 2.0 0.5 --config my_robot.yaml"

@@ -9,11 +9,12 @@ import argparse
 from mmwave_nav.cli.recording import add_recording_arguments, read_recording
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
-from mmwave_nav.evaluation.recordings.locator import locate
-from mmwave_nav.evaluation.replay import Recorder, shapes, write_replay
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.grid import Grid
+from mmwave_nav.recordings.locate import locate
 from mmwave_nav.sim.buildings import find_map
+from mmwave_nav.visualization import shapes
+from mmwave_nav.visualization.replay import Recorder, write_replay
 
 EXAMPLE = "mmwave-nav locate my_bag --map my_map.yaml"
 
@@ -29,15 +30,15 @@ def run(arguments: argparse.Namespace) -> Report:
     title = arguments.log.resolve().name
     recorder = Recorder(title)
     try:
-        location = locate(recording, parameters, grid, recorder)
+        location = locate(recording, parameters, grid, recorder.add)
     except InputError as error:
         raise InputError(f"{arguments.log}: {error}") from None
 
-    from mmwave_nav.evaluation.recordings.plot import write_plot  # Slow to import.
+    from mmwave_nav.visualization.location import write_plot  # Slow to import.
 
     plot = unused_path(arguments.out / "location.png")
     replay = unused_path(arguments.out / "replay.html")
-    write_plot(plot, title, location, grid)
+    write_plot(plot, title, location.rays, location.estimate, location.posterior, grid)
     write_replay(replay, recorder)
 
     estimate, warnings = location.estimate, [*recording.warnings, *location.warnings]

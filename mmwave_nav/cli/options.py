@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from mmwave_nav.benchmarks.search.protocol import MAX_STEPS
 from mmwave_nav.errors import InputError
-from mmwave_nav.evaluation.search import MAX_STEPS
 from mmwave_nav.parameters import Parameters
 
 

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.evaluation.recordings.bearing_log import read_bearing_log
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.recording import Recording
+from mmwave_nav.recordings.bearing_log import read_bearing_log
 
 _BAG_SUFFIXES = (".mcap", ".db3")
 
@@ -30,7 +30,7 @@ def read_recording(arguments: argparse.Namespace) -> tuple[Recording, Parameters
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     if path.is_dir() or path.suffix in _BAG_SUFFIXES or path.name == "metadata.yaml":
-        from mmwave_nav.evaluation.recordings.bag_reader import read_bag  # Slow to import.
+        from mmwave_nav.recordings.bag_reader import read_bag  # Slow to import.
 
         recording = read_bag(path, parameters, arguments.topic, arguments.pose_topic)
     elif arguments.topic or arguments.pose_topic:

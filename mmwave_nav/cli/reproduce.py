@@ -10,17 +10,12 @@ from typing import Any
 
 from tqdm import tqdm
 
+from mmwave_nav.benchmarks.paper import clustering, derivative_cost, identification, three_obstacles
+from mmwave_nav.benchmarks.paper.finding import Claim
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
-from mmwave_nav.evaluation.reproduce import (
-    clustering,
-    derivative_cost,
-    identification,
-    three_obstacles,
-)
-from mmwave_nav.evaluation.reproduce.finding import Claim
+from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import atomic_write, unused_path
-from mmwave_nav.files.tables import write_table
 
 EXAMPLE = "mmwave-nav reproduce --only filters --seeds 20"
 EXPERIMENTS = {

@@ -11,14 +11,14 @@ from typing import Any
 
 from tqdm import tqdm
 
+from mmwave_nav.benchmarks.search.protocol import SearchResult, Step
+from mmwave_nav.benchmarks.search.trial import SIMULATED_MAP, STRATEGIES, Trial
 from mmwave_nav.cli import options
 from mmwave_nav.cli.report import Report
-from mmwave_nav.evaluation.benchmark.trial import SIMULATED_MAP, STRATEGIES, Trial
-from mmwave_nav.evaluation.replay import Recorder, write_animation, write_picture, write_replay
-from mmwave_nav.evaluation.search import SearchResult, Step
 from mmwave_nav.files.output import atomic_write, unused_path
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.sim.buildings import chosen_scenario
+from mmwave_nav.visualization.replay import Recorder, write_animation, write_picture, write_replay
 
 EXAMPLE = "mmwave-nav run --map office --tx 2 9.8 --start 16 1.5 --animation"
 NOT_FOUND = 1
@@ -95,7 +95,7 @@ def _search(trial: Trial) -> tuple[SearchResult, Recorder, list[Step]]:
 
 
 def _write_bag(path: Path, parameters: Parameters, steps: list[Step]) -> None:
-    from mmwave_nav.evaluation.recordings.bag_writer import write_bag  # Slow to import.
+    from mmwave_nav.recordings.bag_writer import write_bag  # Slow to import.
 
     with write_bag(path, parameters) as bag:
         for step in steps:

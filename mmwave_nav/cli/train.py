@@ -10,11 +10,11 @@ from typing import Any
 
 from mmwave_nav.cli.options import at_least
 from mmwave_nav.cli.report import Report
-from mmwave_nav.evaluation.training import classifier
-from mmwave_nav.evaluation.training.belief import rounds
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.radio.classifier import SHIPPED_MODEL, Network
 from mmwave_nav.sim.scenario import Scenario, read_scenarios
+from mmwave_nav.training import classifier
+from mmwave_nav.training.belief import rounds
 
 EXAMPLE = """mmwave-nav train gibson/train --score gibson/dev
   mmwave-nav train --only none --score gibson/dev   # score the shipped classifier"""

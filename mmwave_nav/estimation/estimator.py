@@ -4,28 +4,26 @@ from pathlib import Path
 
 import numpy as np
 
-from mmwave_nav.estimation.bank import FilterBank
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Estimate, Hypothesis, Propagation
 from mmwave_nav.estimation.belief_grid.grid import BeliefGrid
 from mmwave_nav.estimation.belief_grid.model import SHIPPED, BeliefModel
+from mmwave_nav.estimation.ekf_bank.bank import FilterBank
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.observation import Observation
 
-WITHOUT_GRID = ("paper", "paper_t0", "follow_aoa")
-"""The published strategies, which run on the EKF bank alone."""
 TRUSTED_UPDATES, TRUSTED_SIGMA = 5, 0.3
 
 
 class Estimator:
-    def __init__(self, parameters: Parameters) -> None:
+    def __init__(self, parameters: Parameters, with_grid: bool = True) -> None:
         self.parameters = parameters
         self.position_sigma = 0.0
         """The standard deviation of the robot's position, if its source gives one."""
         self._bank = FilterBank(parameters)
         self._grid: BeliefGrid | None = None
-        if parameters.search.strategy not in WITHOUT_GRID:
+        if with_grid:
             self._grid = BeliefGrid(BeliefModel.load(Path(parameters.belief.model or SHIPPED)))
         self._has_heard = False
         self._belief = Belief()

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Array, wrap_angle
 from mmwave_nav.radio.recording import Recording, evenly
 
@@ -16,6 +17,7 @@ SPOT_RADIUS_M = 0.15
 CORRELATION = 0.5
 MOST_RAYS = 1000
 
+_MARGIN_M = 1.5
 _MOST_SWEEPS = 100_000
 _STRONG_SPOTS = 6
 _WEAK_DB = 8.0
@@ -63,6 +65,12 @@ class Rays:
     def ranges(self, points: Array) -> Array:
         offsets = points[..., None, :] - self.positions
         return np.hypot(offsets[..., 0], offsets[..., 1])
+
+    def box_with(self, estimate: Estimate) -> tuple[Array, Array]:
+        """The corners of a box around the recording and the estimate."""
+        points = np.vstack([self.positions, estimate.position])
+        margin = _MARGIN_M + min(estimate.sigma, _MARGIN_M) + np.ptp(points, axis=0).max() / 20
+        return points.min(axis=0) - margin, points.max(axis=0) + margin
 
 
 def _group(positions: Array) -> list[list[int]]:

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.files.map_image import read_image
-from mmwave_nav.files.map_warnings import threshold_warnings
+from mmwave_nav.files.map_image import read_image, threshold_warnings
 from mmwave_nav.files.text import FilePath, excerpt
 from mmwave_nav.files.yaml_file import read_yaml
 from mmwave_nav.geometry import Pose
-from mmwave_nav.grid import FREE, OCCUPIED, UNKNOWN, Cells
+from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN, Cells
 
 MODES = ("trinary", "scale", "raw")
 

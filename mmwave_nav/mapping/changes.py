@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwave_nav.grid import Cells, Grid
+from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
+from mmwave_nav.occupancy import Cells
 
 Box = tuple[slice, slice]
 """Rows and columns of a grid."""

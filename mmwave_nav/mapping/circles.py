@@ -10,9 +10,10 @@ import math
 import numpy as np
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.grid import OCCUPIED_FROM, Cells, Grid
+from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.changes import Box
+from mmwave_nav.occupancy import OCCUPIED_FROM, Cells
 from mmwave_nav.parameters import Parameters
 
 CELL_RADIUS = math.sqrt(0.5)

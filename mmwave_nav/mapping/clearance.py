@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwave_nav.grid import OCCUPIED, Cells
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.changes import Box
+from mmwave_nav.occupancy import OCCUPIED, Cells
 
 Clearance = NDArray[np.float32]
 """Metres between a cell's centre and the nearest occupied cell's centre, up to some ceiling."""

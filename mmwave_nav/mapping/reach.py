@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.grid import UNKNOWN
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.lattice import SPACING, Graph, Lattice
 from mmwave_nav.mapping.routes import NEIGHBOURS, Indices
+from mmwave_nav.occupancy import UNKNOWN
 
 SIGHT = 16.0
 """Metres out to which a cell can count as in view."""

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.grid import UNKNOWN, Cells
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.clearance import Clearance
 from mmwave_nav.mapping.sight import trace
+from mmwave_nav.occupancy import UNKNOWN, Cells
 
 Indices = NDArray[np.int32]
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmwave_nav.geometry import Array, Pose, arc_lengths, direction, points_along
-from mmwave_nav.grid import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Grid, Mask
+from mmwave_nav.grid import Grid
 from mmwave_nav.mapping import routes
 from mmwave_nav.mapping.changes import Box, ChangeTracker
 from mmwave_nav.mapping.clearance import grown, refresh_clearance
 from mmwave_nav.mapping.sight import Field, trace_all
+from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Mask
 
 CLEARANCE_BEYOND_RADIUS = 0.45
 """Clearance is measured this far past the robot's edge, in metres."""

@@ -1,1 +1,1 @@
-"""One thin ROS 2 node for each stage. Only this package imports ROS."""
+"""One thin ROS 2 node for each stage, in a file named after it."""

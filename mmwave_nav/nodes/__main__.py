@@ -2,7 +2,7 @@
 
 import sys
 
-from mmwave_nav.nodes.process import main
+from mmwave_nav.nodes.support.process import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -4,9 +4,9 @@ from typing import Any
 
 import mmwave_nav.msg as msg
 from mmwave_nav.geometry import Pose
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.messages import antenna_pose, observation_message, to_sweep
+from mmwave_nav.nodes.conversion.messages import antenna_pose, observation_message, to_sweep
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.radio.classifier import LinkClassifier
 from mmwave_nav.radio.sweep import Sweep
 

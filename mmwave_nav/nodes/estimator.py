@@ -8,11 +8,12 @@ from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.estimation.estimator import Estimator
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.navigator import warm_up
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.map_input import MapInput
-from mmwave_nav.nodes.messages import belief_message, to_layout, to_observation
-from mmwave_nav.nodes.standard_messages import ellipse_message, heat_map_message
+from mmwave_nav.nodes.conversion.messages import belief_message, to_layout, to_observation
+from mmwave_nav.nodes.conversion.standard_messages import ellipse_message, heat_map_message
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.map_input import MapInput
+from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.planning.strategy import uses_belief_grid
 
 HEAT_MAP_PERIOD = 0.5
 
@@ -26,7 +27,7 @@ class EstimatorNode(StageNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.estimator = Estimator(self.parameters)
+        self.estimator = self._new_estimator()
         self._search_id = ""
         self._walls = Walls()
         self._heat_map_due = 0.0
@@ -44,12 +45,15 @@ class EstimatorNode(StageNode):
     def retune(self) -> None:
         self.estimator.parameters = self.parameters
 
+    def _new_estimator(self) -> Estimator:
+        return Estimator(self.parameters, uses_belief_grid(self.parameters.search.strategy))
+
     def _on_layout(self, message: msg.Layout) -> None:
         self._walls = to_layout(message).walls
 
     def _on_search(self, search: msg.Search) -> None:
         if search.id not in ("", self._search_id):
-            self._search_id, self.estimator = search.id, Estimator(self.parameters)
+            self._search_id, self.estimator = search.id, self._new_estimator()
 
     def _on_observation(self, message: msg.Observation) -> None:
         if self._map.grid is None:

@@ -8,14 +8,14 @@ from std_msgs.msg import String
 
 import mmwave_nav.msg as msg
 from mmwave_nav.geometry import Pose
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.heartbeats import Heartbeats
-from mmwave_nav.nodes.messages import to_decision
-from mmwave_nav.nodes.outputs import create_output
-from mmwave_nav.nodes.poses import PoseSource
-from mmwave_nav.nodes.scan_input import ScanInput
-from mmwave_nav.nodes.standard_messages import to_seconds
+from mmwave_nav.nodes.conversion.messages import to_decision
+from mmwave_nav.nodes.conversion.standard_messages import to_seconds
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.heartbeats import Heartbeats
+from mmwave_nav.nodes.support.outputs import create_output
+from mmwave_nav.nodes.support.poses import PoseSource
+from mmwave_nav.nodes.support.scan_input import ScanInput
+from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.follower import Follower
 

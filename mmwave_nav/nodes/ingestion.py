@@ -9,11 +9,11 @@ import mmwave_nav.msg as msg
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Pose
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.messages import sweep_fields, to_sweep
-from mmwave_nav.nodes.poses import PoseSource
-from mmwave_nav.nodes.standard_messages import pose_message, time_message, to_seconds
+from mmwave_nav.nodes.conversion.messages import sweep_fields, to_sweep
+from mmwave_nav.nodes.conversion.standard_messages import pose_message, time_message, to_seconds
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.poses import PoseSource
+from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.receiver import SILENCE_S, Reading, Receiver
 

@@ -8,10 +8,10 @@ from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
 from mmwave_nav.mapping.layout import Layout
 from mmwave_nav.navigator import warm_up
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.map_input import MapInput
-from mmwave_nav.nodes.messages import layout_message
+from mmwave_nav.nodes.conversion.messages import layout_message
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.map_input import MapInput
+from mmwave_nav.nodes.support.stage_node import StageNode
 
 
 class MapConverterNode(StageNode):

@@ -7,10 +7,11 @@ from nav_msgs.msg import Path
 import mmwave_nav.msg as msg
 from mmwave_nav.mapping.layout import Layout
 from mmwave_nav.navigator import warm_up
-from mmwave_nav.nodes import messages, topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.map_input import MapInput
-from mmwave_nav.nodes.standard_messages import path_message
+from mmwave_nav.nodes.conversion import messages
+from mmwave_nav.nodes.conversion.standard_messages import path_message
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.map_input import MapInput
+from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.planner import Planner
 

@@ -9,17 +9,22 @@ from std_msgs.msg import Header
 
 import mmwave_nav.msg as msg
 from mmwave_nav.files.output import unused_path
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.messages import sweep_fields
-from mmwave_nav.nodes.simulated_base import Metronome, SimulatedBase
-from mmwave_nav.nodes.standard_messages import grid_message, time_message, to_pose, to_seconds
+from mmwave_nav.nodes.conversion.messages import sweep_fields
+from mmwave_nav.nodes.conversion.standard_messages import (
+    grid_message,
+    time_message,
+    to_pose,
+    to_seconds,
+)
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.simulated_base import Metronome, SimulatedBase
+from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.radio.corrections import reported_aoa
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.sim.buildings import chosen_scenario
 
 if TYPE_CHECKING:
-    from mmwave_nav.evaluation.recordings.bag_writer import BagWriter
+    from mmwave_nav.recordings.bag_writer import BagWriter
 
 
 class SimulatorNode(StageNode):
@@ -29,7 +34,7 @@ class SimulatorNode(StageNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.simulator = chosen_scenario(self.parameters.sim).simulator(self.parameters)
-        self.sweep_times, self._map_times = Metronome(), Metronome()
+        self._sweep_times, self._map_times = Metronome(), Metronome()
         mode, bag = self.parameters.ros.sim_mode, self.parameters.ros.sim_bag
         self._open_files = ExitStack()
         self._bag = self._open_bag(bag) if bag else None
@@ -38,7 +43,7 @@ class SimulatorNode(StageNode):
         self._transmitters = self.advertise(topics.TRUE_TRANSMITTER)
         self.subscribe(topics.CLICKED_POINT, self._on_clicked_point)
         if mode == "full":
-            self._base = SimulatedBase(self)
+            self._base = SimulatedBase(self, self.simulator, self._sweep_times, self.sense)
             self.subscribe(topics.INITIAL_POSE, self._on_initial_pose)
         else:
             self.subscribe(topics.TRUE_POSE, self._on_true_pose)
@@ -57,7 +62,7 @@ class SimulatorNode(StageNode):
     def close(self) -> None:
         bag, self._bag = self._bag, None
         if bag:
-            bag.add_map(max(self.sweep_times.last, 0.0), self.simulator.scan())
+            bag.add_map(max(self._sweep_times.last, 0.0), self.simulator.scan())
         self._open_files.close()
 
     def sense(self, now: float) -> None:
@@ -66,7 +71,7 @@ class SimulatorNode(StageNode):
         if self._maps and self._map_times.take(now, ros.sim_map_rate):
             header = Header(stamp=time_message(now), frame_id=ros.map_frame)
             self._maps.publish(grid_message(self.simulator.scan(), header))
-        if self.sweep_times.take(now, ros.sim_sweep_rate):
+        if self._sweep_times.take(now, ros.sim_sweep_rate):
             sweep = self.simulator.sweep()
             self._sweeps.publish(self._as_reported(sweep, now))
             if self._bag:
@@ -80,7 +85,7 @@ class SimulatorNode(StageNode):
         return msg.Sweep(header=Header(stamp=time_message(now + receiver.latency)), **fields)
 
     def _open_bag(self, folder: str) -> "BagWriter":
-        from mmwave_nav.evaluation.recordings.bag_writer import write_bag  # rosbags is optional.
+        from mmwave_nav.recordings.bag_writer import write_bag  # rosbags is optional.
 
         path = unused_path(folder)
         self.get_logger().info(f"recording; the bag appears in {path} at shutdown")

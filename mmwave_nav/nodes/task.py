@@ -13,10 +13,10 @@ from unique_identifier_msgs.msg import UUID
 
 import mmwave_nav.msg as msg
 from mmwave_nav.action import FindTransmitter
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.messages import estimate_fields, to_decision
-from mmwave_nav.nodes.standard_messages import to_seconds
+from mmwave_nav.nodes.conversion.messages import estimate_fields, to_decision
+from mmwave_nav.nodes.conversion.standard_messages import to_seconds
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Decision
 
 Result = FindTransmitter.Result

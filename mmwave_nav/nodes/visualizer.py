@@ -8,10 +8,10 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.marker_layers import LAYERS, Layer
-from mmwave_nav.nodes.topics import Topic
+from mmwave_nav.nodes.conversion.marker_layers import LAYERS, Layer
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.nodes.support.topics import Topic
 
 PERIOD = 0.1
 MARKERS = {name: Topic(f"mmwave/markers/{name}", MarkerArray, topics.LATCHED) for name in LAYERS}

@@ -7,11 +7,10 @@ from os import PathLike
 from typing import Any
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.parameters.bank import BankParameters
-from mmwave_nav.parameters.belief import BeliefParameters
-from mmwave_nav.parameters.circles import CircleParameters
-from mmwave_nav.parameters.classifier import ClassifierParameters
+from mmwave_nav.parameters.estimation import BankParameters, BeliefParameters, ClassifierParameters
+from mmwave_nav.parameters.file import read_parameter_file
 from mmwave_nav.parameters.follower import FollowerParameters
+from mmwave_nav.parameters.mapping import CircleParameters, WallParameters
 from mmwave_nav.parameters.paper import PaperParameters
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.parameters.robot import RobotParameters
@@ -20,7 +19,6 @@ from mmwave_nav.parameters.search import SearchParameters
 from mmwave_nav.parameters.section import Declaration, unknown_parameter
 from mmwave_nav.parameters.sim import SimParameters
 from mmwave_nav.parameters.trajectory import TrajectoryParameters
-from mmwave_nav.parameters.walls import WallParameters
 
 
 @dataclass(frozen=True)
@@ -44,9 +42,7 @@ class Parameters:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Parameters":
         """Read a ROS parameter file. What it leaves out keeps its default."""
-        from mmwave_nav.files.parameter_file import read_parameter_file
-
-        values = read_parameter_file(path)
+        values = read_parameter_file(path, cls.declarations())
         try:
             return cls().updated(values)
         except InputError as error:

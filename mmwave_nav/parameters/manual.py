@@ -10,8 +10,8 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from mmwave_nav.files.parameter_file import FORMAT_VERSION
 from mmwave_nav.parameters import Parameters
+from mmwave_nav.parameters.file import FORMAT_VERSION
 from mmwave_nav.parameters.section import Declaration
 
 _FILE_HEAD = f"""\

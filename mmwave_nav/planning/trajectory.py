@@ -8,7 +8,7 @@ import numpy as np
 from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Array, arc_lengths
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.planning.belief_space.schedule import Schedule, leashes_along
+from mmwave_nav.planning.belief_space.schedule import Schedule, trust_regions_along
 from mmwave_nav.planning.belief_space.task import SPARE, Formulation, Task, covariances, formulate
 from mmwave_nav.planning.ipddp.result import Status
 from mmwave_nav.planning.ipddp.solver import Settings
@@ -77,7 +77,9 @@ class TrajectoryOptimizer:
         sigma = max(position_sigma, self.parameters.robot.position_sigma)
         task = Task(
             guess=guess.nudged(),
-            leashes=leashes_along(guess.points, arc_lengths(guess.points)[1:], tuning.max_detour),
+            trust_regions=trust_regions_along(
+                guess.points, arc_lengths(guess.points)[1:], tuning.max_detour
+            ),
             circles=np.require(circles, float, ["C", "W"]),
             margin=tuning.margin + tuning.safety_sigmas * sigma,
             source=source,
@@ -117,13 +119,13 @@ def _warm_start(cold: Task, last_plan: Schedule, route: Schedule) -> _Start | No
     if len(last_plan.durations) > tuning.horizon or len(rest) > len(route.points) - 2:
         return None
     stretch = route.points[: len(route.points) - len(rest)]
-    leashes = leashes_along(stretch, np.cumsum(guess.durations), tuning.max_detour)
-    if np.any(np.hypot(*(guess.points[1:] - leashes[:, :2]).T) >= leashes[:, 2]):
+    trust_regions = trust_regions_along(stretch, np.cumsum(guess.durations), tuning.max_detour)
+    if np.any(np.hypot(*(guess.points[1:] - trust_regions[:, :2]).T) >= trust_regions[:, 2]):
         return None
     detour = arc_lengths(whole.points)[-1] / arc_lengths(route.points)[-1]
     if detour > WARM_DETOUR and not cold.covariance_weight:
         return None
-    task = replace(cold, guess=guess, leashes=leashes)
+    task = replace(cold, guess=guess, trust_regions=trust_regions)
     formulation = formulate(task)
     is_clear = formulation.problem.depths.max() <= task.margin + 2 * SPARE
     is_slow = np.abs(formulation.controls[:, :2]).max() < formulation.problem.max_speed

@@ -9,7 +9,7 @@ import numpy as np
 
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
-from mmwave_nav.files.tables import Table, read_table
+from mmwave_nav.files.csv_file import Table, read_table
 from mmwave_nav.files.text import FilePath
 from mmwave_nav.geometry import Array, wrap_angle
 from mmwave_nav.radio.sweep import SNR_BOUND_DB, Sweep

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from mmwave_nav.geometry import Array, Pose
-from mmwave_nav.grid import UNKNOWN, Cells, Grid, Mask
+from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
+from mmwave_nav.occupancy import UNKNOWN, Cells, Mask
 from mmwave_nav.sim.world import World, cast
 
 RAYS_PER_CELL = 3

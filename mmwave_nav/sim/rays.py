@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.grid import Mask
 from mmwave_nav.jit import kernel
+from mmwave_nav.occupancy import Mask
 from mmwave_nav.sim.world import cast, sees
 
 X, Y, COS, SIN, LENGTH = range(5)

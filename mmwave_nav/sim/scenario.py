@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.files.tables import read_table, write_table
+from mmwave_nav.files.csv_file import read_table, write_table
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.files.tables import read_table
+from mmwave_nav.files.csv_file import read_table
 from mmwave_nav.geometry import Array
 from mmwave_nav.radio.observation import LinkState
 from mmwave_nav.sim.link import PATHS, Link

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from mmwave_nav.geometry import Array, Pose
-from mmwave_nav.grid import FREE, OCCUPIED, Cells, Grid, Mask
+from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
+from mmwave_nav.occupancy import FREE, OCCUPIED, Cells, Mask
 
 CORNER = 1e-9
 """A ray that passes this near to a corner, in cells, passes through it."""

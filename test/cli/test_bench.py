@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from mmwave_nav.benchmarks.search.trial import Trial
 from mmwave_nav.cli.main import main
-from mmwave_nav.evaluation.benchmark.trial import Trial
-from mmwave_nav.files.tables import read_table
+from mmwave_nav.files.csv_file import read_table
 from mmwave_nav.sim.buildings import find_map
 
 QUICK = ["--strategy", "oracle", "--sigma", "0.35", "--replays", "0", "--jobs", "1"]

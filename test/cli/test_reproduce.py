@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from mmwave_nav.benchmarks.paper import derivative_cost
 from mmwave_nav.cli.main import main
-from mmwave_nav.evaluation.reproduce import derivative_cost
-from mmwave_nav.files.tables import read_table
+from mmwave_nav.files.csv_file import read_table
 
 
 @pytest.fixture

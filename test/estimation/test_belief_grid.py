@@ -8,11 +8,11 @@ from mmwave_nav.estimation.belief import CHI2_95
 from mmwave_nav.estimation.belief_grid.features import FEATURES
 from mmwave_nav.estimation.belief_grid.grid import BeliefGrid
 from mmwave_nav.estimation.belief_grid.model import SHIPPED, BeliefModel, Network
-from mmwave_nav.evaluation.training.belief.episodes import NO_CELL, Episode
-from mmwave_nav.evaluation.training.belief.fit import fit, loss_and_gradient, weights_of
 from mmwave_nav.files.arrays import write_model
 from mmwave_nav.geometry import bearing
 from mmwave_nav.radio.observation import Observation
+from mmwave_nav.training.belief.episodes import NO_CELL, Episode
+from mmwave_nav.training.belief.fit import fit, loss_and_gradient, weights_of
 
 TRANSMITTER = np.array([5.1, 3.9])
 

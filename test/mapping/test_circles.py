@@ -4,8 +4,9 @@ from scipy import ndimage
 from scipy.spatial import cKDTree
 
 from mmwave_nav.geometry import Pose
-from mmwave_nav.grid import OCCUPIED, Grid
+from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.circles import CircleCover
+from mmwave_nav.occupancy import OCCUPIED
 from mmwave_nav.parameters import Parameters
 
 CORNERS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])

@@ -5,8 +5,8 @@ import pytest
 
 from mmwave_nav import Grid, Parameters, Pose
 from mmwave_nav.geometry import direction
-from mmwave_nav.grid import FREE, OCCUPIED, UNKNOWN
 from mmwave_nav.mapping.converter import MapConverter
+from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN
 
 RESOLUTION = 0.05
 HALF_SIZE = np.array([2.0, 1.5])

@@ -11,11 +11,12 @@ from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
-from mmwave_nav.grid import FREE, OCCUPIED, Grid
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import StageNode
-from mmwave_nav.nodes.frames import HAS_TF
-from mmwave_nav.nodes.standard_messages import pose_message, time_message
+from mmwave_nav.grid import Grid
+from mmwave_nav.nodes.conversion.standard_messages import pose_message, time_message
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.frames import HAS_TF
+from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.occupancy import FREE, OCCUPIED
 
 PATIENCE = 60.0
 """Only a failing test waits this long, so it can be long enough for any machine."""

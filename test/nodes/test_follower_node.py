@@ -8,9 +8,10 @@ from nodes.rig import Rig, header, is_zero, odometry
 from sensor_msgs.msg import LaserScan
 
 from mmwave_nav import Decision, Pose, msg
-from mmwave_nav.nodes import messages, scan_input, topics
-from mmwave_nav.nodes.base import NAVIGATION
+from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.follower import FollowerNode
+from mmwave_nav.nodes.support import scan_input, topics
+from mmwave_nav.nodes.support.stage_node import NAVIGATION
 
 TICK = 0.05
 SEARCH = msg.Search(id="1")

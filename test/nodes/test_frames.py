@@ -9,11 +9,12 @@ from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
 from nodes.rig import Rig, header, needs_tf
 
 from mmwave_nav import InputError, Pose, msg
-from mmwave_nav.nodes import messages, topics
-from mmwave_nav.nodes.frames import tf2_ros
+from mmwave_nav.nodes.conversion import messages
+from mmwave_nav.nodes.conversion.standard_messages import pose_message
 from mmwave_nav.nodes.ingestion import IngestionNode
-from mmwave_nav.nodes.poses import PoseSource
-from mmwave_nav.nodes.standard_messages import pose_message
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.frames import tf2_ros
+from mmwave_nav.nodes.support.poses import PoseSource
 
 pytestmark = needs_tf
 

@@ -10,8 +10,9 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from nodes.rig import Rig, header, odometry
 
 from mmwave_nav import Pose, limits, msg
-from mmwave_nav.nodes import messages, topics
+from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.ingestion import IngestionNode
+from mmwave_nav.nodes.support import topics
 
 PATIENT = {"ros.pose_wait": 5.0}
 

@@ -9,10 +9,10 @@ import pytest
 from ament_index_python import get_package_prefix
 
 from mmwave_nav import Parameters
-from mmwave_nav.files.parameter_file import NODES
-from mmwave_nav.nodes import topics
-from mmwave_nav.nodes.base import NAVIGATION
-from mmwave_nav.nodes.process import create_node
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.process import create_node
+from mmwave_nav.nodes.support.stage_node import NAVIGATION
+from mmwave_nav.parameters.file import NODES
 
 ROOT = Path(__file__).parents[2]
 ROBOT, SIM = (ROOT / "launch" / f"{name}.launch.xml" for name in ("robot", "sim"))

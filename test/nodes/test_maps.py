@@ -7,13 +7,14 @@ import pytest
 from nodes.rig import Rig, header, room
 
 from mmwave_nav import Pose, limits, msg
-from mmwave_nav.grid import FREE
-from mmwave_nav.nodes import messages, topics
 from mmwave_nav.nodes.classifier import ClassifierNode
+from mmwave_nav.nodes.conversion import messages
+from mmwave_nav.nodes.conversion.standard_messages import grid_message, pose_message
 from mmwave_nav.nodes.estimator import EstimatorNode
 from mmwave_nav.nodes.map_converter import MapConverterNode
 from mmwave_nav.nodes.planner import PlannerNode
-from mmwave_nav.nodes.standard_messages import grid_message, pose_message
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.occupancy import FREE
 
 VOLATILE_MAP = topics.MAP.with_qos(topics.NEWEST)
 

@@ -10,7 +10,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from mmwave_nav import Decision, Estimate, Outcome, Pose, msg
 from mmwave_nav.estimation.belief import Belief, Hypothesis, Posterior, Propagation
 from mmwave_nav.mapping.layout import Layout, Walls
-from mmwave_nav.nodes import messages, standard_messages
+from mmwave_nav.nodes.conversion import messages, standard_messages
 
 RANDOM = np.random.default_rng(0).random
 ESTIMATE = Estimate(np.array([1.0, -2.0]), np.array([[0.5, 0.1], [0.1, 0.3]]))

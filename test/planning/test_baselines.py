@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 
 from mmwave_nav import Grid, Navigator, Outcome, Parameters, Pose, Sweep
+from mmwave_nav.benchmarks.search.protocol import run_search
+from mmwave_nav.benchmarks.search.trial import SIMULATED_MAP, Trial
 from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis, Propagation
-from mmwave_nav.evaluation.benchmark.trial import SIMULATED_MAP, Trial
-from mmwave_nav.evaluation.search import run_search
-from mmwave_nav.grid import OCCUPIED, UNKNOWN
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.terrain import Terrain
-from mmwave_nav.planning.strategies import load_strategy
-from mmwave_nav.planning.strategy import Goal, Situation
+from mmwave_nav.occupancy import OCCUPIED, UNKNOWN
+from mmwave_nav.planning.strategy import Goal, Situation, load_strategy
 from mmwave_nav.radio.observation import LinkState, Observation
 from mmwave_nav.sim.buildings import built_in
 from mmwave_nav.sim.simulator import Simulator

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from mmwave_nav.evaluation.planner_bench.checks import paper_cost, swept_clearance
-from mmwave_nav.evaluation.planner_bench.clutter import Clutter
+from mmwave_nav.benchmarks.planner.checks import paper_cost, swept_clearance
+from mmwave_nav.benchmarks.planner.clutter import Clutter
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.belief_space.problem import CIRCLE, DEPTH, FIRST_OBSTACLE, UX, UY
 from mmwave_nav.planning.belief_space.task import formulate
@@ -96,8 +96,10 @@ def test_a_step_that_obeys_its_few_constraints_clears_every_circle(seed):
         z = guess.copy()
         z[k, [0, 1, UX, UY]] += random.normal(0.0, 0.06, 4)
         z[k, DEPTH] = task.margin
-        on_leash = np.hypot(*(z[k, :2] - task.leashes[k - 1, :2])) < task.leashes[k - 1, 2]
-        if on_leash and constraints(problem, k, z)[FIRST_OBSTACLE - 1 :].max() <= 0:
+        in_region = (
+            np.hypot(*(z[k, :2] - task.trust_regions[k - 1, :2])) < task.trust_regions[k - 1, 2]
+        )
+        if in_region and constraints(problem, k, z)[FIRST_OBSTACLE - 1 :].max() <= 0:
             problem.advance(k, z)
             assert swept_clearance(z[k : k + 2, :2], task.circles) > task.parameters.robot.radius
             feasible += 1

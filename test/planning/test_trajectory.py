@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from mmwave_nav.benchmarks.planner.checks import swept_clearance
+from mmwave_nav.benchmarks.planner.clutter import Clutter
 from mmwave_nav.estimation.belief import Estimate
-from mmwave_nav.evaluation.planner_bench.checks import swept_clearance
-from mmwave_nav.evaluation.planner_bench.clutter import Clutter
 from mmwave_nav.geometry import arc_lengths, points_along
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.trajectory import TrajectoryOptimizer

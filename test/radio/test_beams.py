@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mmwave_nav import InputError
-from mmwave_nav.evaluation.beam_accuracy import beam_errors
+from mmwave_nav.benchmarks.beam_accuracy import beam_errors
 from mmwave_nav.radio.beams import BeamTable
 
 TABLE = "angle_deg,beam_0,beam_1,beam_2\n-30,10,5,0\n0,5,10,5\n15,,,\n30,0,5,10\n"

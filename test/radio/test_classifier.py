@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from mmwave_nav import InputError, Parameters, Pose, Sweep
-from mmwave_nav.evaluation.training import classifier as training
 from mmwave_nav.radio.classifier import SHIPPED_MODEL, LinkClassifier, Network
 from mmwave_nav.radio.observation import LinkState
 from mmwave_nav.sim.scenario import read_scenarios
+from mmwave_nav.training import classifier as training
 
 AOA = np.array([0.3, 1.9, -2.0, 2.8, -0.9])
 STRONG = Sweep(AOA, [51.5, 37, 29, 23, 18])

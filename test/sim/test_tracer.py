@@ -7,7 +7,7 @@ import pytest
 
 from mmwave_nav import Grid, Pose
 from mmwave_nav.geometry import bearing, wrap_angle
-from mmwave_nav.grid import OCCUPIED
+from mmwave_nav.occupancy import OCCUPIED
 from mmwave_nav.radio.observation import LinkState
 from mmwave_nav.sim import rays
 from mmwave_nav.sim.propagation import Propagation, interactions

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mmwave_nav import Grid, Pose
-from mmwave_nav.grid import FREE, OCCUPIED, UNKNOWN
+from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN
 from mmwave_nav.sim.lidar import Lidar
 from mmwave_nav.sim.random_scenarios import shortest_route_m
 from mmwave_nav.sim.robot import Robot

@@ -8,11 +8,11 @@ import math
 import numpy as np
 
 from mmwave_nav.estimation.belief_grid.listening import BINS, CURVES, SUMMARIES, Hearing
-from mmwave_nav.grid import FREE
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.lattice import Graph
 from mmwave_nav.mapping.reach import Floats, Reach, bin_of
 from mmwave_nav.mapping.routes import Indices
+from mmwave_nav.occupancy import FREE
 
 PLACE_FEATURES = 14
 """The first features describe the cell alone. The rest compare it with the sweep."""

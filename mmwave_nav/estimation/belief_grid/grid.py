@@ -9,12 +9,13 @@ from mmwave_nav.estimation.belief_grid.features import NEVER_NEAR, describe
 from mmwave_nav.estimation.belief_grid.listening import Listener
 from mmwave_nav.estimation.belief_grid.model import RATES, BeliefModel, fading
 from mmwave_nav.geometry import Array, Pose
-from mmwave_nav.grid import Grid, Mask
+from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.lattice import SPACING, Lattice, Layer
 from mmwave_nav.mapping.reach import Floats, Reach, reach_from
 from mmwave_nav.mapping.routes import Indices
 from mmwave_nav.mapping.terrain import Terrain
+from mmwave_nav.occupancy import Mask
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.observation import Observation
 

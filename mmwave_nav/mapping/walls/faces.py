@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.grid import FREE, OCCUPIED_FROM, Cells
 from mmwave_nav.jit import kernel
+from mmwave_nav.occupancy import FREE, OCCUPIED_FROM, Cells
 
 Indices = NDArray[np.int64]
 

@@ -2,7 +2,7 @@
 
 The nearest circles are constraints as they are. The rest are fenced off: a line tangent to the
 nearest circle left hides all that lie behind it, and a step whose ends are both before a line is
-wholly before it. Circles that the leash does not let the step reach need nothing.
+wholly before it. Circles that the trust region does not let the step reach need nothing.
 """
 
 import math

@@ -25,8 +25,8 @@ from mmwave_nav.planning.ipddp.compiling import inline
 
 X, Y, INFORMATION, UX, UY, DEPTH = 0, 1, 2, 5, 6, 7
 """The columns of a trajectory."""
-LEASH, FIRST_OBSTACLE = 6, 7
-"""A stage's constraints: four bounds on u, two on e, the leash, then the obstacles."""
+TRUST_REGION, FIRST_OBSTACLE = 6, 7
+"""A stage's constraints: four bounds on u, two on e, the trust region, then the obstacles."""
 CIRCLE, FENCE_AT_START, FENCE_AT_END = -1.0, 0.0, 1.0
 
 
@@ -34,7 +34,7 @@ class BeliefProblem(NamedTuple):
     offsets: NDArray[np.int64]
     durations: Array
     """(N,): dt, in sweeps."""
-    leashes: Array
+    trust_regions: Array
     """(N, 3): x, y and radius of a disc in which each step must end."""
     depths: Array
     """(N,): the most that each step may enter the margin."""
@@ -75,8 +75,10 @@ class BeliefProblem(NamedTuple):
         c[0], c[1] = -z[k, UX] - self.max_speed, z[k, UX] - self.max_speed
         c[2], c[3] = -z[k, UY] - self.max_speed, z[k, UY] - self.max_speed
         c[4], c[5] = -depth, depth - self.depths[k]
-        leash = self.leashes[k]
-        c[LEASH] = ((x + wx - leash[0]) ** 2 + (y + wy - leash[1]) ** 2) / leash[2] - leash[2]
+        region = self.trust_regions[k]
+        c[TRUST_REGION] = ((x + wx - region[0]) ** 2 + (y + wy - region[1]) ** 2) / region[
+            2
+        ] - region[2]
         for i in range(FIRST_OBSTACLE, len(c)):
             row = self.obstacles[self.offsets[k] + i]
             if row[0] == CIRCLE:
@@ -119,13 +121,17 @@ class BeliefProblem(NamedTuple):
     def expand_constraints(
         self, k: int, z: Array, duals: Array, jacobian: Array, hessian: Array
     ) -> None:
-        dt, leash = self.durations[k], self.leashes[k]
+        dt, region = self.durations[k], self.trust_regions[k]
         for i in range(3):
             jacobian[2 * i, UX + i], jacobian[2 * i + 1, UX + i] = -1.0, 1.0
         x, y = _end_of_step(self, k, z)
-        stiffness = 2 / leash[2]
-        _write_gradient(jacobian[LEASH], stiffness * (x - leash[0]), stiffness * (y - leash[1]), dt)
-        _add_hessian(hessian, duals[LEASH] * stiffness, 0.0, duals[LEASH] * stiffness, dt)
+        stiffness = 2 / region[2]
+        _write_gradient(
+            jacobian[TRUST_REGION], stiffness * (x - region[0]), stiffness * (y - region[1]), dt
+        )
+        _add_hessian(
+            hessian, duals[TRUST_REGION] * stiffness, 0.0, duals[TRUST_REGION] * stiffness, dt
+        )
         for i in range(FIRST_OBSTACLE, len(duals)):
             row = self.obstacles[self.offsets[k] + i]
             jacobian[i, DEPTH] = -1.0

@@ -1,4 +1,4 @@
-"""A path in time: a first guess from a route or from the last plan, and the leashes on it."""
+"""A path in time: a first guess from a route or from the last plan, and the trust regions on it."""
 
 from dataclasses import dataclass
 
@@ -8,10 +8,10 @@ from mmwave_nav.geometry import Array, arc_lengths, points_along
 
 SHORTEST_STEP = 0.1
 """In sweeps. A shorter step is given this long, so that its velocity still matters."""
-LEASH_SLOPE = 0.7
-"""How a leash lengthens with the distance from either end. Below one, every plan starts with
+TRUST_SLOPE = 0.7
+"""How a trust region widens with the distance from either end. Below one, every plan starts with
 progress along its route, so a robot that keeps replanning cannot loiter."""
-SHORTEST_LEASH = 0.001
+SMALLEST_TRUST_RADIUS = 0.001
 """In metres, and within `task.SPARE`, so that the last point can be moved onto the goal."""
 NUDGE = 2e-4
 
@@ -56,9 +56,11 @@ class Schedule:
         return Schedule(points, durations)
 
 
-def leashes_along(route: Array, progress: Array, longest: float) -> Array:
+def trust_regions_along(route: Array, progress: Array, longest: float) -> Array:
     """Discs on `route`, spaced as `progress` is. That starts after zero and ends with the route."""
     length = arc_lengths(route)[-1]
     distances = progress * (length / progress[-1])
-    radii = LEASH_SLOPE * np.minimum(distances, length - distances)
-    return np.column_stack([points_along(route, distances), radii.clip(SHORTEST_LEASH, longest)])
+    radii = TRUST_SLOPE * np.minimum(distances, length - distances)
+    return np.column_stack(
+        [points_along(route, distances), radii.clip(SMALLEST_TRUST_RADIUS, longest)]
+    )

@@ -22,8 +22,8 @@ PENALTY = 100.0
 @dataclass(frozen=True, eq=False)
 class Task:
     guess: Schedule
-    """A path from the robot's position, within the leashes and the speed limit."""
-    leashes: Array
+    """A path from the robot's position, within the trust regions and the speed limit."""
+    trust_regions: Array
     """(N, 3): x, y and radius of a disc in which each step must end. The last is on the goal."""
     circles: Array
     margin: float
@@ -56,7 +56,7 @@ class Formulation:
 def formulate(task: Task) -> Formulation:
     tuning, guess, source = task.parameters.trajectory, task.guess.points, task.source
     radius, durations = task.parameters.robot.radius, task.guess.durations
-    slack = task.leashes[:, 2] + np.hypot(*(guess[1:] - task.leashes[:, :2]).T)
+    slack = task.trust_regions[:, 2] + np.hypot(*(guess[1:] - task.trust_regions[:, :2]).T)
     reach = np.maximum(slack, np.concatenate([[0.0], slack[:-1]]))
     offsets, obstacles, depths = choose_obstacles(
         guess, reach, task.circles, radius, task.margin + SPARE, tuning.nearest_circles
@@ -74,10 +74,10 @@ def formulate(task: Task) -> Formulation:
     problem = BeliefProblem(
         offsets=offsets,
         durations=durations,
-        leashes=task.leashes,
+        trust_regions=task.trust_regions,
         depths=depths + SPARE,
         obstacles=obstacles,
-        goal=_pair(task.leashes[-1]),
+        goal=_pair(task.trust_regions[-1]),
         source=_pair(source.position if source else guess[0]),
         precision=task.parameters.receiver.aoa_sigma**-2 if source else 0.0,
         max_speed=tuning.step * tuning.max_stretch,

@@ -35,7 +35,7 @@ class Settings:
     """Seconds, from the end of the first batch of iterations, which may have had to compile."""
 
 
-class Progress(NamedTuple):
+class SolverState(NamedTuple):
     """What one batch of iterations hands to the next."""
 
     status: int
@@ -56,7 +56,7 @@ def solve(problem: Problem, start: Array, guess: Array, settings: Settings) -> R
     work = now, Iterate.of(problem), Expansion.of(problem), gains, best
 
     status, deadline = Status.ITERATION_LIMIT, math.inf
-    progress = Progress(status.value, 0, settings.barrier, 0.0, math.inf)
+    progress = SolverState(status.value, 0, settings.barrier, 0.0, math.inf)
     while status is Status.ITERATION_LIMIT and progress.iterations < settings.max_iterations:
         if time.perf_counter() >= deadline:
             status = Status.TIME_LIMIT
@@ -69,8 +69,8 @@ def solve(problem: Problem, start: Array, guess: Array, settings: Settings) -> R
 
 
 def _iterate(
-    problem: Problem, work: tuple[Any, ...], progress: Progress, until: int, tolerance: float
-) -> Progress:
+    problem: Problem, work: tuple[Any, ...], progress: SolverState, until: int, tolerance: float
+) -> SolverState:
     """Go on to iteration `until`."""
     now, trial, model, gains, best = work
     _, iteration, mu, damping, lowest_cost = progress
@@ -103,7 +103,7 @@ def _iterate(
             damping = max(FIRST_DAMPING, 8 * damping)
         else:
             status = Status.STALLED
-    return Progress(status.value, iteration, mu, damping, lowest_cost)
+    return SolverState(status.value, iteration, mu, damping, lowest_cost)
 
 
 @inline

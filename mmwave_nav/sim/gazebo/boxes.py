@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from mmwave_nav.geometry import Array, wrap_angle
-from mmwave_nav.grid import Grid, Mask
+from mmwave_nav.grid import Grid
+from mmwave_nav.occupancy import Mask
 from mmwave_nav.sim.world import World
 
 NARROWEST_GAP = 0.2

@@ -5,9 +5,9 @@ from collections import deque
 import numpy as np
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.grid import FREE, Mask
 from mmwave_nav.mapping.lattice import Lattice, Layer
 from mmwave_nav.mapping.reach import Reach
+from mmwave_nav.occupancy import FREE, Mask
 
 SEARCHED_IN_VIEW, SEARCHED_AROUND_CORNERS = 3.5, 2.0
 """Metres of route within which a mapped cell counts as searched."""

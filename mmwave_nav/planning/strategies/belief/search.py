@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from mmwave_nav.geometry import Array, Pose, wrap_angle
-from mmwave_nav.grid import FREE
 from mmwave_nav.mapping.lattice import Lattice
 from mmwave_nav.mapping.reach import reach_from
+from mmwave_nav.occupancy import FREE
 from mmwave_nav.planning.decision import Outcome
 from mmwave_nav.planning.strategies.belief import prospects, vote
 from mmwave_nav.planning.strategies.belief.arrival import Arrival

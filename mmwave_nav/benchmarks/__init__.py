@@ -1,0 +1,1 @@
+"""Everything that measures the package. Only the command line imports it."""

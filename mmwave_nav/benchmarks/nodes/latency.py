@@ -1,0 +1,85 @@
+"""Times the nodes, each in its own process, through a search in real time with a 10 Hz radio."""
+
+import argparse
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import mmwave_nav.msg as msg
+from mmwave_nav.benchmarks.nodes.client import ClientNode
+from mmwave_nav.benchmarks.nodes.graph import Graph, exit_status
+from mmwave_nav.benchmarks.nodes.trial import START_TIME
+from mmwave_nav.files.output import unused_path
+from mmwave_nav.nodes.conversion.standard_messages import to_seconds
+from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
+
+READY_S, ESTIMATE_MS, COMMAND_GAP_MS = 5.0, 100.0, 100.0
+"""What must not be exceeded. A gap of two periods between commands is a stall."""
+
+
+class StopwatchNode(StageNode):
+    """Its lists hold the milliseconds from each sweep's stamp, and the arrivals of commands."""
+
+    role = "stopwatch"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.counts = Counter[str]()
+        self.estimates: list[float] = []
+        self.paths: list[float] = []
+        self.commands: list[float] = []
+        self.subscribe(topics.SWEEP, lambda _: self.counts.update(sweeps=1), raw=True)
+        self.subscribe(topics.MAP, lambda _: self.counts.update(maps=1), raw=True)
+        self.subscribe(topics.BELIEF.with_qos(topics.QUEUED), self._on_belief)
+        self.subscribe(topics.DECISION.with_qos(topics.QUEUED), self._on_decision)
+        self.subscribe(topics.CMD_VEL["twist"], lambda _: self.commands.append(time.monotonic()))
+
+    def _on_belief(self, message: msg.Belief) -> None:
+        self.estimates.append(
+            1e3 * (self.now() - to_seconds(message.observation.sweep.header.stamp))
+        )
+
+    def _on_decision(self, message: msg.Decision) -> None:
+        self.paths.append(1e3 * (self.now() - to_seconds(message.header.stamp)))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--building", default="office", help="apartment or office")
+    parser.add_argument("--seconds", type=float, default=60.0, help="the search's time limit")
+    parser.add_argument("--out", type=Path, default=Path("out/bench-latency"), metavar="DIR")
+    arguments = parser.parse_args()
+    values = {"ros.pose_source": "odom", "sim.map": arguments.building}
+    with Graph(values, unused_path(arguments.out)) as graph:
+        client, began = graph.host(ClientNode), time.monotonic()
+        for role in NAVIGATION:
+            graph.spawn(role)
+        graph.wait_until(lambda: client.all_ready, START_TIME, "the nodes to start")
+        ready_s = time.monotonic() - began
+        graph.spawn("simulator")
+        graph.wait_until(lambda: "simulator" in client.ready_roles, START_TIME, "the simulator")
+        watch = graph.host(StopwatchNode)
+        client.search(arguments.seconds)
+        graph.wait_until(lambda: client.result, 2 * arguments.seconds + 10, "the search to end")
+    gaps = 1e3 * np.diff(watch.commands)
+    print(f"All nodes were ready after {ready_s:.1f} s.")
+    sweeps, maps = watch.counts["sweeps"], watch.counts["maps"]
+    print(f"{sweeps} sweeps gave {len(watch.estimates)} estimates, while {maps} maps came.")
+    print(f"{'milliseconds':22} {'median':>7} {'99%':>7} {'most':>7}")
+    for name, times in (
+        ("sweep to estimate", watch.estimates),
+        ("sweep to path", watch.paths),
+        ("between commands", gaps),
+    ):
+        print(f"{name:22}", *(f"{value:7.1f}" for value in np.percentile(times, [50, 99, 100])))
+    in_time = np.percentile(watch.estimates, 99) < ESTIMATE_MS and gaps.max() < COMMAND_GAP_MS
+    return 0 if in_time and ready_s < READY_S else 1
+
+
+if __name__ == "__main__":
+    sys.exit(exit_status(main))

@@ -1,0 +1,180 @@
+"""The filter bank: one hypothesis for each way that the wave may reach the robot."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mmwave_nav.estimation.belief import Estimate, Hypothesis, Propagation
+from mmwave_nav.estimation.ekf_bank.ekf import Bearing
+from mmwave_nav.estimation.ekf_bank.filters import KnownWallsFilter, SourceFilter
+from mmwave_nav.estimation.ekf_bank.initiator import LINK_STATE, Way, propose
+from mmwave_nav.mapping.layout import Walls
+from mmwave_nav.parameters import Parameters
+from mmwave_nav.radio.observation import LinkState, Observation
+
+LOG_PRIOR = {
+    Propagation.LOS: 0.0,
+    Propagation.KNOWN_WALL: -1.0,
+    Propagation.UNKNOWN_WALL: -1.5,
+    Propagation.WALL_PAIR: -3.0,
+}
+LEAST_LINK_PROBABILITY = 0.3
+"""A filter sits out a sweep that is less likely than this to be of its link state."""
+FADING = 0.8
+"""The share of a hypothesis's evidence that outlasts a sweep."""
+WORST_SWEEP, REFUTED_BELOW = -2.3, -2.5
+"""In evidence. No single sweep can retire a filter that was doing as well as chance."""
+MOST_IDLE_SWEEPS = 20
+SEED_INFLATION = 2.0
+"""The seed has already seen the bearing that a new filter starts from."""
+LEAST_POSITION_SIGMA = 0.07
+"""In metres. Close to an antenna, its size alone blurs the bearing."""
+
+
+@dataclass(eq=False)
+class _Entry:
+    way: Way
+    filter: SourceFilter
+    evidence: float = 0.0
+    """The log of how much better than chance it has predicted the recent bearings."""
+    updates: int = 1
+    idle: int = 0
+    mahalanobis: float = 0.0
+
+    @property
+    def is_direct(self) -> bool:
+        return self.way.propagation is Propagation.LOS
+
+    @property
+    def log_weight(self) -> float:
+        return self.evidence + LOG_PRIOR[self.way.propagation]
+
+
+class FilterBank:
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self._entries: list[_Entry] = []
+        self._given_walls = self._walls = Walls()
+
+    def reset(self) -> None:
+        self._entries = []
+
+    def update(
+        self, observation: Observation, walls: Walls, seed: Estimate | None = None
+    ) -> tuple[Hypothesis, ...]:
+        """Take in the strongest path. New filters start from `seed`, if it fits the bearing."""
+        if walls is not self._given_walls:
+            self._given_walls, self._walls = walls, valid_walls(walls)
+            self._entries = [entry for entry in self._entries if self._renew_mirrors(entry)]
+        for entry in self._entries:
+            entry.evidence *= FADING
+            entry.idle += 1
+        pose = observation.pose
+        if len(observation.sweep) and pose.is_finite and is_valid_position(pose.x, pose.y):
+            z = self._bearing(observation)
+            for entry in self._entries:
+                self._correct(entry, z, observation)
+            self._entries = [entry for entry in self._entries if entry.evidence > REFUTED_BELOW]
+            self._start(z, observation.link_state, seed)
+        self._retire()
+        return self._hypotheses()
+
+    def _renew_mirrors(self, entry: _Entry) -> bool:
+        """Give a filter its walls as they are now fitted. False if one has left the map."""
+        ids = entry.way.wall_ids
+        rows = [row for wall in ids for row in np.flatnonzero(self._walls.ids == wall)]
+        if isinstance(entry.filter, KnownWallsFilter):
+            entry.filter.mirrors = self._walls.segments[rows]
+        return len(rows) == len(ids)
+
+    def _bearing(self, observation: Observation) -> Bearing:
+        parameters, pose = self.parameters, observation.pose
+        return Bearing(
+            x=float(pose.x),
+            y=float(pose.y),
+            angle=float(observation.bearings[0]),
+            sigma=parameters.receiver.aoa_sigma,
+            position_sigma=max(parameters.robot.position_sigma, LEAST_POSITION_SIGMA),
+            inlier_probability=1 - parameters.bank.outlier_rate,
+            gate=parameters.bank.gate,
+        )
+
+    def _correct(self, entry: _Entry, z: Bearing, observation: Observation) -> None:
+        link = float(observation.link_probabilities[LINK_STATE[entry.way.propagation]])
+        if link >= LEAST_LINK_PROBABILITY and entry.filter.reaches(observation.pose.position):
+            z = z._replace(inlier_probability=z.inlier_probability * min(link, 1.0))
+            likelihood, entry.mahalanobis = entry.filter.update(z, self.parameters.bank)
+            entry.evidence += max(math.log(likelihood), WORST_SWEEP)
+            if entry.mahalanobis <= z.gate:
+                entry.updates += 1
+                entry.idle = 0
+
+    def _start(self, z: Bearing, state: LinkState, seed: Estimate | None) -> None:
+        settings = self.parameters.bank
+        is_wanted = settings.reflections or state is LinkState.LOS
+        proposal = propose(z, state, self._walls, settings.max_range) if is_wanted else None
+        if proposal is None or any(entry.way == proposal.way for entry in self._entries):
+            return
+        entry = _Entry(proposal.way, proposal.new_filter(z, settings))
+        agrees = True
+        if seed is not None and is_valid_estimate(seed):
+            wider = Estimate(seed.position, SEED_INFLATION * seed.covariance)
+            agrees = entry.filter.start_from(wider, settings.gate)
+        # Most apparent reflections are something else. A line of sight may overrule the seed.
+        if agrees or entry.is_direct:
+            self._entries.append(entry)
+
+    def _retire(self) -> None:
+        """What a line of sight has shown stays true once it is lost, so that filter is spared."""
+        settings = self.parameters.bank
+        kept = [
+            entry
+            for entry in self._entries
+            if entry.is_direct or (settings.reflections and entry.idle <= MOST_IDLE_SWEEPS)
+        ]
+        kept.sort(key=lambda entry: (not entry.is_direct, -entry.log_weight))
+        self._entries = kept[: settings.max_hypotheses]
+
+    def _hypotheses(self) -> tuple[Hypothesis, ...]:
+        hypotheses = []
+        for entry in sorted(self._entries, key=lambda entry: -entry.log_weight):
+            estimate, mirrors = entry.filter.solution()
+            if not is_valid_estimate(estimate):
+                self._entries.remove(entry)
+                continue
+            kind, weight = entry.way.propagation, math.exp(entry.log_weight)
+            hypotheses.append(
+                Hypothesis(kind, estimate, weight, entry.updates, entry.mahalanobis, mirrors)
+            )
+        total = sum(each.weight for each in hypotheses)
+        return tuple(replace(each, weight=each.weight / total) for each in hypotheses)
+
+
+FARTHEST = 1e8
+"""In metres. Beyond this a coordinate is garbage, and rounding would swamp the covariances."""
+SHORTEST_WALL = 1e-3
+LEAST_VARIANCE = 1e-12
+WORST_CONDITION = 1e12
+
+
+def is_valid_position(x: float, y: float) -> bool:
+    return abs(x) < FARTHEST and abs(y) < FARTHEST
+
+
+def is_valid_estimate(estimate: Estimate) -> bool:
+    """Whether it lies within range, with a covariance that is safely positive definite."""
+    (xx, xy), (yx, yy) = estimate.covariance.tolist()
+    return (
+        is_valid_position(*estimate.position.tolist())
+        and all(LEAST_VARIANCE < variance < FARTHEST**2 for variance in (xx, yy))
+        and xx * yy - max(xy * xy, yx * yx) > (xx + yy) ** 2 / WORST_CONDITION
+        and abs(xy - yx) < 1e-6 * (xx + yy)
+    )
+
+
+def valid_walls(walls: Walls) -> Walls:
+    """Those that lie within range and have a direction."""
+    rows = np.flatnonzero((np.abs(walls.segments) < FARTHEST).all(axis=(1, 2)))
+    rows = rows[np.hypot(*(walls.segments[rows, 1] - walls.segments[rows, 0]).T) > SHORTEST_WALL]
+    return Walls(walls.ids[rows], walls.segments[rows].astype(float))

@@ -1,1 +1,0 @@
-"""Benchmarks, training, the paper's experiments, and their reports."""

@@ -1,0 +1,1 @@
+"""The library's objects, to and from ROS messages and markers."""

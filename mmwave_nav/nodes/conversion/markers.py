@@ -1,0 +1,64 @@
+"""The few kinds of marker that our displays are made of. The visualizer names and frames them."""
+
+import numpy as np
+from geometry_msgs.msg import Point, Vector3
+from numpy.typing import ArrayLike
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from mmwave_nav.geometry import Array, Pose
+from mmwave_nav.nodes.conversion.standard_messages import pose_message
+from mmwave_nav.visualization.shapes import outline
+
+HEIGHT = 0.05
+"""Metres above the map and the heat map, which would hide a marker that lay in their plane."""
+TEXT_HEIGHT = 1.0
+"""Metres above the floor, so that nothing covers it when seen from above."""
+
+
+def segments(ends: ArrayLike, colour: str, width: float, opacity: float = 1.0) -> Marker:
+    """`ends` is (N, 2, 2)."""
+    return _marker(Marker.LINE_LIST, colour, opacity, (width, 0, 0), points=_points(ends))
+
+
+def line(points: ArrayLike, colour: str, width: float, opacity: float = 1.0) -> Marker:
+    return _marker(Marker.LINE_STRIP, colour, opacity, (width, 0, 0), points=_points(points))
+
+
+def ring(ellipse: Array, colour: str, width: float, opacity: float = 1.0) -> Marker:
+    return line(outline(ellipse), colour, width, opacity)
+
+
+def balls(centres: ArrayLike, colour: str, radius: float, opacity: float = 1.0) -> Marker:
+    return _marker(Marker.SPHERE_LIST, colour, opacity, (2 * radius,) * 3, points=_points(centres))
+
+
+def disc(centre: Array, colour: str, radius: float) -> Marker:
+    size = 2 * radius, 2 * radius, HEIGHT
+    return _marker(Marker.CYLINDER, colour, 1.0, size, Pose(*centre))
+
+
+def text(words: str, at: Array, colour: str, size: float) -> Marker:
+    marker = _marker(Marker.TEXT_VIEW_FACING, colour, 1.0, (0, 0, size), Pose(*at), text=words)
+    marker.pose.position.z = TEXT_HEIGHT
+    return marker
+
+
+def _marker(
+    kind: int,
+    colour: str,
+    opacity: float,
+    size: tuple[float, ...],
+    pose: Pose = Pose(0.0, 0.0),
+    **fields: object,
+) -> Marker:
+    red, green, blue = (level / 255 for level in bytes.fromhex(colour[1:]))
+    x, y, z = map(float, size)
+    marker = Marker(type=kind, pose=pose_message(pose), scale=Vector3(x=x, y=y, z=z), **fields)
+    marker.color = ColorRGBA(r=red, g=green, b=blue, a=float(opacity))
+    marker.pose.position.z = HEIGHT
+    return marker
+
+
+def _points(points: ArrayLike) -> list[Point]:
+    return [Point(x=x, y=y) for x, y in np.asarray(points, dtype=float).reshape(-1, 2).tolist()]

@@ -1,0 +1,175 @@
+"""What the stages hand on, to and from our own message types."""
+
+from array import array
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point
+from numpy.typing import ArrayLike
+from std_msgs.msg import Header
+
+import mmwave_nav.msg as msg
+from mmwave_nav.errors import InputError
+from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis, Posterior, Propagation
+from mmwave_nav.geometry import Array, Pose
+from mmwave_nav.mapping.layout import Layout, Walls
+from mmwave_nav.nodes.conversion.standard_messages import (
+    info_message,
+    to_origin,
+    to_pose,
+    to_resolution,
+)
+from mmwave_nav.planning.decision import Decision, Outcome
+from mmwave_nav.radio.observation import Observation
+from mmwave_nav.radio.sweep import Sweep
+
+
+def to_sweep(message: msg.Sweep | msg.PosedSweep) -> Sweep:
+    return Sweep(message.aoa, message.snr_db or None, message.aod or None)
+
+
+def sweep_fields(sweep: Sweep) -> dict[str, Any]:
+    """The fields that `Sweep` and `PosedSweep` messages share."""
+    return {"aoa": _flat(sweep.aoa), "snr_db": _flat(sweep.snr_db), "aod": _flat(sweep.aod)}
+
+
+def antenna_pose(message: msg.PosedSweep) -> Pose:
+    return to_pose(message.antenna.position, message.antenna.orientation)
+
+
+def robot_pose(message: msg.PosedSweep) -> Pose:
+    return to_pose(message.robot.position, message.robot.orientation)
+
+
+def to_observation(message: msg.Observation) -> Observation:
+    probabilities = np.array(message.link_probabilities)
+    return Observation(antenna_pose(message.sweep), to_sweep(message.sweep), probabilities)
+
+
+def observation_message(observation: Observation, sweep: msg.PosedSweep) -> msg.Observation:
+    return msg.Observation(
+        sweep=sweep,
+        link_state=int(observation.link_state),
+        link_probabilities=np.asarray(observation.link_probabilities, dtype=float),
+    )
+
+
+def to_layout(message: msg.Layout) -> Layout:
+    walls = Walls(np.array(message.wall_ids, np.int64), _shaped(message.walls, 2, 2))
+    return Layout(walls, _shaped(message.circles, 3))
+
+
+def layout_message(layout: Layout, header: Header) -> msg.Layout:
+    return msg.Layout(
+        header=header,
+        wall_ids=array("q", layout.walls.ids.tolist()),
+        walls=_flat(layout.walls.segments),
+        circles=_flat(layout.circles),
+    )
+
+
+def to_belief(message: msg.Belief) -> Belief:
+    hypotheses = tuple(
+        Hypothesis(
+            Propagation(each.propagation),
+            to_estimate(each.estimate),
+            each.weight,
+            each.updates,
+            each.mahalanobis,
+            _shaped(each.mirrors, 2, 2),
+        )
+        for each in message.hypotheses
+    )
+    posterior, info = None, message.posterior_info
+    if message.posterior:
+        probability = np.frombuffer(message.posterior, np.float32).reshape(info.height, info.width)
+        posterior = Posterior(probability, to_resolution(info), to_origin(info))
+    return Belief(next(map(to_estimate, message.transmitter), None), hypotheses, posterior)
+
+
+def belief_message(belief: Belief, observation: msg.Observation, search_id: str) -> msg.Belief:
+    message = msg.Belief(
+        search_id=search_id, observation=observation, transmitter=_optional(belief.transmitter)
+    )
+    message.hypotheses = [
+        msg.Hypothesis(
+            propagation=int(each.propagation),
+            estimate=_estimate_message(each.estimate),
+            weight=float(each.weight),
+            updates=int(each.updates),
+            mahalanobis=float(each.mahalanobis),
+            mirrors=_flat(each.mirrors),
+        )
+        for each in belief.hypotheses
+    ]
+    if (posterior := belief.posterior) is not None:
+        probability = np.asarray(posterior.probability, np.float32)
+        message.posterior = array("f", probability.tobytes())
+        message.posterior_info = info_message(
+            probability.shape, posterior.resolution, posterior.origin
+        )
+    return message
+
+
+def to_decision(message: msg.Decision) -> Decision:
+    if not np.isfinite([*message.path, *message.heading]).all():
+        raise InputError("the path is not finite")
+    return Decision(
+        path=_shaped(message.path, 2),
+        transmitter=next(map(to_estimate, message.transmitter), None),
+        outcome=Outcome(message.outcome),
+        reason=message.reason,
+        goal=np.array(message.goal) if message.goal else None,
+        heading=next(iter(message.heading), None),
+        solver_status=message.solver_status,
+        optimized=message.optimized,
+        predicted_covariances=_shaped(message.predicted_covariances, 2, 2),
+    )
+
+
+def decision_message(decision: Decision, header: Header, search: msg.Search) -> msg.Decision:
+    return msg.Decision(
+        header=header,
+        search=search,
+        outcome=decision.outcome.value,
+        reason=decision.reason,
+        path=_flat(decision.path),
+        heading=_flat(decision.heading),
+        goal=_flat(decision.goal),
+        transmitter=_optional(decision.transmitter),
+        solver_status=decision.solver_status,
+        optimized=bool(decision.optimized),
+        predicted_covariances=_flat(decision.predicted_covariances),
+    )
+
+
+def to_estimate(message: msg.Estimate) -> Estimate:
+    return Estimate(np.array(message.position), np.array(message.covariance).reshape(2, 2))
+
+
+def estimate_fields(estimate: Estimate | None) -> dict[str, Any]:
+    """The fields that the action's result and feedback share."""
+    known = estimate or Estimate(np.full(2, np.nan), np.full((2, 2), np.nan))
+    message = _estimate_message(known)
+    x, y = message.position.tolist()
+    return {"position": Point(x=x, y=y), "covariance": message.covariance}
+
+
+def _estimate_message(estimate: Estimate) -> msg.Estimate:
+    return msg.Estimate(
+        position=np.array(estimate.position, dtype=float),
+        covariance=np.array(estimate.covariance, dtype=float).ravel(),
+    )
+
+
+def _optional(estimate: Estimate | None) -> list[msg.Estimate]:
+    return [] if estimate is None else [_estimate_message(estimate)]
+
+
+def _flat(values: ArrayLike | None) -> "array[float]":
+    """rclpy takes a typed array as it is, but checks a list item by item."""
+    return array("d", b"" if values is None else np.asarray(values, dtype=float).tobytes())
+
+
+def _shaped(values: "array[float]", *shape: int) -> Array:
+    return np.array(values, dtype=float).reshape(-1, *shape)

@@ -1,0 +1,136 @@
+"""Runs one node or several in this process, and ends them safely."""
+
+import importlib
+import logging
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.logging import get_logger
+from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import remove_ros_args
+
+from mmwave_nav.errors import InputError
+from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
+from mmwave_nav.parameters.file import NODES
+
+FAILED, BAD_INPUT = 1, 2
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+FINE_CLOCK_STEP = 0.004
+"""A `/clock` that ticks in smaller steps, in seconds, would take a Python node's whole core."""
+CLOCK_PAUSE = 0.01
+LAST_WORDS = 0.1
+"""Seconds for a node's last messages to leave before it is destroyed."""
+
+
+def create_node(role: str, **options: Any) -> StageNode:
+    module = importlib.import_module(f"mmwave_nav.nodes.{role}")
+    node: StageNode = getattr(module, f"{role.title().replace('_', '')}Node")(**options)
+    return node
+
+
+class Runner:
+    """Spins one node on a thread of its own, so that no node ever waits for another's work."""
+
+    def __init__(self, node: StageNode, on_failure: threading.Event | None = None) -> None:
+        self.node = node
+        self.error: Exception | None = None
+        self._failed = on_failure or threading.Event()
+        self._stopping = False
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._thread = threading.Thread(target=self._run, name=node.role, daemon=True)
+        self._thread.start()
+
+    def ask_to_stop(self) -> None:
+        self._stopping = True
+        self._executor.create_task(lambda: None)  # With no work, a woken executor waits on.
+
+    def stop(self) -> None:
+        self.ask_to_stop()
+        self._thread.join()
+        self._executor.shutdown()
+        self.node.destroy_node()
+
+    def _run(self) -> None:
+        node = self.node
+        try:
+            node.health.start()
+            node.prepare()
+            self._executor.add_node(node)
+            node.health.ready = True
+            node.get_logger().info("ready")
+            while not self._stopping:
+                before = node.now()
+                self._executor.spin_once(timeout_sec=1.0)
+                is_simulated = node.get_parameter("use_sim_time").value
+                if is_simulated and 0 < node.now() - before < FINE_CLOCK_STEP:
+                    time.sleep(CLOCK_PAUSE)  # The ticks in between are skipped.
+        except Exception as error:
+            self.error = error
+            cause = str(error) if isinstance(error, InputError) else traceback.format_exc()
+            node.get_logger().fatal(cause)
+            self._failed.set()
+        finally:
+            node.close()
+            node.health.stop()
+            self._say_last_words()
+
+    def _say_last_words(self) -> None:
+        deadline = time.monotonic() + LAST_WORDS
+        with suppress(Exception):  # What failed once may fail again.
+            while (left := deadline - time.monotonic()) > 0:
+                self._executor.spin_once(timeout_sec=left)
+        time.sleep(max(0.0, deadline - time.monotonic()))
+
+
+class _ToRosLog(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        get_logger("mmwave_nav").warning(record.getMessage())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """The arguments are roles, or `navigation` for all of those, and then ROS's own."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    # rclpy's own handlers shut it down first, and then no stop could be sent to the base.
+    ending = threading.Event()
+    for number in ENDING_SIGNALS:
+        signal.signal(number, lambda *_: ending.set())
+    logging.getLogger("mmwave_nav").addHandler(_ToRosLog(logging.WARNING))
+    try:
+        nodes = _create_nodes(words)
+    except (InputError, OSError) as error:
+        print(f"mmwave_nav: {error}", file=sys.stderr)
+        return BAD_INPUT
+    runners = [Runner(node, ending) for node in nodes]
+    while not ending.wait(0.05):  # A signal that lands on another thread does not wake this one.
+        pass
+    for number in ENDING_SIGNALS:  # Or a second one, from launch, kills Python as it exits.
+        signal.signal(number, signal.SIG_IGN)
+    for runner in runners:
+        runner.ask_to_stop()
+    for runner in runners:
+        if runner.node.health.ready or runner.error:  # Compilation cannot be interrupted.
+            runner.stop()
+    errors = [runner.error for runner in runners if runner.error]
+    if not errors:
+        return 0
+    return BAD_INPUT if isinstance(errors[0], InputError) else FAILED
+
+
+def _create_nodes(words: list[str]) -> list[StageNode]:
+    try:
+        rclpy.init(args=["mmwave_nav", *words], signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise InputError(" ".join(str(error).split(", at ")[0].split())) from None
+    names = remove_ros_args(["mmwave_nav", *words])[1:]
+    roles = [role for name in names for role in (NAVIGATION if name == "navigation" else [name])]
+    if not roles or not set(roles) <= set(NODES):
+        raise InputError(f"name the nodes to run, from: navigation, {', '.join(NODES)}")
+    return [create_node(role) for role in roles]

@@ -1,0 +1,1 @@
+"""The published strategies, which the default one is measured against."""

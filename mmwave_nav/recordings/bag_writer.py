@@ -1,0 +1,110 @@
+"""Records a simulated search as a rosbag2, with or without ROS."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Final
+
+import numpy as np
+from rosbags.interfaces import Connection
+from rosbags.rosbag2 import StoragePlugin, Writer
+
+from mmwave_nav.errors import InputError
+from mmwave_nav.files.output import atomic_write
+from mmwave_nav.files.text import FilePath
+from mmwave_nav.geometry import Pose
+from mmwave_nav.grid import Grid
+from mmwave_nav.parameters import Parameters
+from mmwave_nav.radio.corrections import reported_aoa
+from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.recordings import bag_types
+
+_STORAGE = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
+_BAG_VERSION: Final = 8
+
+
+@contextmanager
+def write_bag(
+    path: FilePath, parameters: Parameters, storage: str = "mcap"
+) -> Iterator["BagWriter"]:
+    """The bag's folder appears at `path`, which must be new, when the block ends well."""
+    if Path(path).exists():
+        raise InputError(f"{path}: is there already; a bag needs a new folder")
+    with (
+        atomic_write(path) as temporary,
+        Writer(temporary, version=_BAG_VERSION, storage_plugin=_STORAGE[storage]) as writer,
+    ):
+        yield BagWriter(writer, parameters)
+
+
+class BagWriter:
+    """Writes what a robot would publish, so that the bag can also be played into the nodes."""
+
+    def __init__(self, writer: Writer, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self._writer = writer
+        self._store = bag_types.typestore()
+        self._connections: dict[str, Connection] = {}
+
+    def add(self, stamp: float, pose: Pose, sweep: Sweep) -> None:
+        """`sweep` is in the robot's frame. It is written as the receiver would report it."""
+        ros, receiver = self.parameters.ros, self.parameters.receiver
+        header, placed = self.header(stamp, ros.map_frame), self.pose(pose)
+        self.add_transform(stamp, ros.map_frame, ros.base_frame, pose)
+
+        zero, certain = self.message("geometry_msgs/msg/Vector3", 0.0, 0.0, 0.0), np.zeros(36)
+        twist = self.message("geometry_msgs/msg/Twist", zero, zero)
+        where = self.message("geometry_msgs/msg/PoseWithCovariance", placed, certain)
+        speed = self.message("geometry_msgs/msg/TwistWithCovariance", twist, certain)
+        self.publish("/odom", stamp, bag_types.ODOMETRY, header, ros.base_frame, where, speed)
+
+        paths = (
+            reported_aoa(sweep.aoa, receiver),
+            np.empty(0) if sweep.snr_db is None else sweep.snr_db - receiver.snr_offset_db,
+            np.empty(0) if sweep.aod is None else sweep.aod,
+        )
+        stamp += receiver.latency
+        self.publish("/sweep", stamp, bag_types.SWEEP, self.header(stamp, ""), "", *paths)
+
+    def add_transform(
+        self, stamp: float, parent: str, child: str, pose: Pose, topic: str = "/tf"
+    ) -> None:
+        shift = self.message("geometry_msgs/msg/Vector3", pose.x, pose.y, 0.0)
+        transform = self.message("geometry_msgs/msg/Transform", shift, self.pose(pose).orientation)
+        edge = self.header(stamp, parent), child, transform
+        self.publish(
+            topic, stamp, bag_types.TF, [self.message("geometry_msgs/msg/TransformStamped", *edge)]
+        )
+
+    def add_map(self, stamp: float, grid: Grid) -> None:
+        header, (height, width) = (
+            self.header(stamp, self.parameters.ros.map_frame),
+            grid.cells.shape,
+        )
+        layout = grid.resolution, width, height, self.pose(grid.origin)
+        info = self.message("nav_msgs/msg/MapMetaData", header.stamp, *layout)
+        self.publish("/map", stamp, bag_types.GRID, header, info, grid.cells.ravel())
+
+    def publish(self, topic: str, stamp: float, kind: str, *fields: Any) -> None:
+        if topic not in self._connections:
+            self._connections[topic] = self._writer.add_connection(
+                topic, kind, typestore=self._store
+            )
+        data = self._store.serialize_cdr(self.message(kind, *fields), kind)
+        self._writer.write(self._connections[topic], round(stamp * 1e9), data)
+
+    def message(self, kind: str, *fields: Any) -> Any:
+        return self._store.types[kind](*fields)
+
+    def header(self, stamp: float, frame: str) -> Any:
+        time = self.message("builtin_interfaces/msg/Time", *divmod(round(stamp * 1e9), 10**9))
+        return self.message("std_msgs/msg/Header", time, frame)
+
+    def pose(self, pose: Pose) -> Any:
+        half = pose.yaw / 2
+        return self.message(
+            "geometry_msgs/msg/Pose",
+            self.message("geometry_msgs/msg/Point", pose.x, pose.y, 0.0),
+            self.message("geometry_msgs/msg/Quaternion", 0.0, 0.0, math.sin(half), math.cos(half)),
+        )

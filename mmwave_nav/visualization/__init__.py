@@ -1,0 +1,1 @@
+"""What to draw, said once for the replay, for pictures and for RViz."""
