@@ -10,6 +10,7 @@ from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision, Outcome
 from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.scan import Scan
 
 if TYPE_CHECKING:
     from mmwave_nav.navigator import Navigator
@@ -26,6 +27,7 @@ __all__ = [
     "Outcome",
     "Parameters",
     "Pose",
+    "Scan",
     "Sweep",
 ]
 

@@ -18,6 +18,7 @@ from mmwave_nav.planning.strategy import Strategy
 from mmwave_nav.radio.classifier import LinkClassifier
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.scan import Scan
 
 
 class Navigator:
@@ -42,7 +43,14 @@ class Navigator:
         """Take the settings from a ROS parameter file."""
         return cls(Parameters.load(path))
 
-    def step(self, pose: Pose, sweep: Sweep, grid: Grid) -> Decision:
+    def step(
+        self,
+        pose: Pose,
+        sweep: Sweep,
+        grid: Grid,
+        scan: Scan | None = None,
+        time: float | None = None,
+    ) -> Decision:
         """Take in one sweep, made at `pose`, and the map as it is known now."""
         if not pose.is_finite:
             reason = f"staying: the pose {tuple(pose)} is not finite"
@@ -50,7 +58,7 @@ class Navigator:
         self.observation = self.classifier.classify(pose, sweep)
         self.layout = self.converter.convert(grid)
         self.belief = self.estimator.update(self.observation, grid, self.layout.walls)
-        return self.planner.plan(pose, self.observation, self.belief, grid, self.layout)
+        return self.planner.plan(pose, self.observation, self.belief, grid, self.layout, scan, time)
 
 
 def warm_up(parameters: Parameters | None = None) -> None:

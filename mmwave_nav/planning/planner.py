@@ -14,9 +14,12 @@ from mmwave_nav.planning.decision import Decision, Outcome
 from mmwave_nav.planning.path_planner import PathPlanner
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy, load_strategy
 from mmwave_nav.radio.observation import Observation
+from mmwave_nav.scan import Scan
 
 STILL_THERE = 0.25
 """Metres that the robot may shift before an arrival has to be judged anew."""
+SWEEP_PERIOD = 0.1
+"""Seconds between sweeps, where the caller gives no time."""
 
 
 class Planner:
@@ -27,10 +30,18 @@ class Planner:
         self.strategy = strategy or load_strategy(parameters.search.strategy)
         self.costmap = Costmap(parameters.robot.radius)
         self.paths = PathPlanner(self.costmap.terrain, parameters)
+        self._time = 0.0
         self._arrival: tuple[Pose, Ending] | None = None
 
     def plan(
-        self, pose: Pose, observation: Observation, belief: Belief, grid: Grid, layout: Layout
+        self,
+        pose: Pose,
+        observation: Observation,
+        belief: Belief,
+        grid: Grid,
+        layout: Layout,
+        scan: Scan | None = None,
+        time: float | None = None,
     ) -> Decision:
         stay = Decision(transmitter=belief.transmitter)
         if grid.values_at(pose.position) == UNKNOWN:
@@ -38,8 +49,17 @@ class Planner:
         parameters = self.paths.parameters = self.parameters
         sigma = max(self.position_sigma, parameters.robot.position_sigma)
         self.costmap.update(pose, grid, sigma, parameters)
+        self._time = self._time + SWEEP_PERIOD if time is None else time
         choice = self._choose(
-            Situation(pose, observation, belief, layout.walls, self.costmap.terrain, parameters)
+            Situation(
+                pose,
+                observation,
+                belief,
+                layout.walls,
+                self.costmap.terrain,
+                parameters,
+                self._time,
+            )
         )
         if isinstance(choice, Ending):
             return replace(stay, outcome=choice.outcome, reason=choice.reason)

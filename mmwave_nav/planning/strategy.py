@@ -31,6 +31,8 @@ class Situation:
     walls: Walls
     terrain: Terrain
     parameters: Parameters
+    time: float = 0.0
+    """In seconds, from any start. It never runs backwards."""
 
 
 @dataclass(frozen=True, eq=False)
