@@ -252,6 +252,14 @@
       bearing_only: false
       # Report angles of departure too.
       report_aod: false
+      # Report each path's whole length too.
+      report_range: false
+      # Gaussian noise on each reported length.
+      range_sigma: 0.1  # 0 to 10 m
+      # Share of the sweeps in which the transmitter sends.
+      send_share: 1.0  # 0 to 1
+      # What the ray tracer takes the walls to be made of.
+      walls: "homes"  # homes, plasterboard, concrete; read at start
       # Range of the lidar.
       lidar_range: 3.5  # 0.5 to 30 m
       # A wall this near to the robot's centre is a collision. The benchmark's robot is a point.

@@ -81,7 +81,8 @@ class SimulatorNode(StageNode):
         """With the configured receiver's quirks, since ingestion will take them out."""
         receiver = self.parameters.receiver
         snr_db = None if sweep.snr_db is None else sweep.snr_db - receiver.snr_offset_db
-        fields = sweep_fields(Sweep(reported_aoa(sweep.aoa, receiver), snr_db, sweep.aod))
+        aoa = reported_aoa(sweep.aoa, receiver)
+        fields = sweep_fields(Sweep(aoa, snr_db, sweep.aod, sweep.range_m))
         return msg.Sweep(header=Header(stamp=time_message(now + receiver.latency)), **fields)
 
     def _open_bag(self, folder: str) -> "BagWriter":

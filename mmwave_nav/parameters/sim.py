@@ -29,6 +29,19 @@ class SimParameters(Section):
     snr_offset_db: float = parameter(0.0, "Added to every SNR.", unit="dB", bounds=(-60.0, 60.0))
     bearing_only: bool = parameter(False, "Report the strongest path alone, with no SNR.")
     report_aod: bool = parameter(False, "Report angles of departure too.")
+    report_range: bool = parameter(False, "Report each path's whole length too.")
+    range_sigma: float = parameter(
+        0.1, "Gaussian noise on each reported length.", unit="m", bounds=(0.0, 10.0)
+    )
+    send_share: float = parameter(
+        1.0, "Share of the sweeps in which the transmitter sends.", bounds=(0.0, 1.0)
+    )
+    walls: str = parameter(
+        "homes",
+        "What the ray tracer takes the walls to be made of.",
+        choices=("homes", "plasterboard", "concrete"),
+        live=False,
+    )
     lidar_range: float = parameter(3.5, "Range of the lidar.", unit="m", bounds=(0.5, 30.0))
     body_radius: float = parameter(
         0.0,
