@@ -36,6 +36,8 @@
       aoa_sigma: 0.35  # 0.001 to 1.5 rad
       # Added to every SNR, so that line of sight nearby reads about 51 dB.
       snr_offset_db: 0.0  # -200 to 200 dB
+      # Taken off every range: what the radio's own delays add to a path's length.
+      range_offset: 0.0  # -10000 to 10000 m
       # Time from a measurement to its stamp or its arrival.
       latency: 0.0  # 0 to 5 s
       # How far the antenna is ahead of the robot's centre.
@@ -46,6 +48,9 @@
       mount_yaw: 0.0  # -6.283185307 to 6.283185307 rad
       # Full width of the sector that the antenna sees. Under 360 the robot turns to look.
       field_of_view_deg: 360.0  # 30 to 360 deg
+      # Whether the antenna is a linear array, which reports a wave from behind it as its mirror
+      # image in front.
+      mirrors_behind: false
 
     # Where to go, and when to stop.
     search:

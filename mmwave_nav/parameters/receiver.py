@@ -54,6 +54,12 @@ class ReceiverParameters(Section):
         unit="dB",
         bounds=(-200.0, 200.0),
     )
+    range_offset: float = parameter(
+        0.0,
+        "Taken off every range: what the radio's own delays add to a path's length.",
+        unit="m",
+        bounds=(-10_000.0, 10_000.0),
+    )
     latency: float = parameter(
         0.0, "Time from a measurement to its stamp or its arrival.", unit="s", bounds=(0.0, 5.0)
     )
@@ -74,6 +80,11 @@ class ReceiverParameters(Section):
         "Full width of the sector that the antenna sees. Under 360 the robot turns to look.",
         unit="deg",
         bounds=(30.0, 360.0),
+    )
+    mirrors_behind: bool = parameter(
+        False,
+        "Whether the antenna is a linear array, which reports a wave from behind it as its mirror "
+        "image in front.",
     )
 
     def __post_init__(self) -> None:

@@ -17,7 +17,8 @@ def reported_aoa(aoa: Array, receiver: ReceiverParameters) -> Array:
 
 def corrected(sweep: Sweep, receiver: ReceiverParameters) -> Sweep:
     snr_db = None if sweep.snr_db is None else sweep.snr_db + receiver.snr_offset_db
-    return Sweep(corrected_aoa(sweep.aoa, receiver), snr_db, sweep.aod)
+    range_m = None if sweep.range_m is None else sweep.range_m - receiver.range_offset
+    return Sweep(corrected_aoa(sweep.aoa, receiver), snr_db, sweep.aod, range_m)
 
 
 def antenna_pose(base: Pose, receiver: ReceiverParameters) -> Pose:

@@ -74,7 +74,10 @@ def _parse_json(text: str, beams: BeamTable | None) -> Line:
     aoa = _angles(fields, "aoa")
     if aoa is None:
         raise InputError("a JSON line has none of aoa_deg, aoa_rad and beam_snr_db")
-    return Line(Sweep(aoa, _numbers(fields, "snr_db"), _angles(fields, "aod")), str(name), age)
+    sweep = Sweep(
+        aoa, _numbers(fields, "snr_db"), _angles(fields, "aod"), _numbers(fields, "range_m")
+    )
+    return Line(sweep, str(name), age)
 
 
 def _beam_sweep(snrs: Any, beams: BeamTable | None) -> Sweep:

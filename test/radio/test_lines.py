@@ -27,6 +27,13 @@ def test_a_full_json_line():
     assert line.sweep.aod == pytest.approx([2, 1])
 
 
+def test_a_path_keeps_its_range_and_may_lack_one():
+    sweep = parse_line(b'{"aoa_rad": [1, 2], "snr_db": [10, 30], "range_m": [4.5, null]}').sweep
+    assert sweep.range_m == pytest.approx([math.nan, 4.5], nan_ok=True)
+    assert parse_line(b'{"aoa_rad": 1, "range_m": 3}').sweep.range_m.tolist() == [3]
+    assert parse_line(b'{"aoa_rad": 1}').sweep.range_m is None
+
+
 def test_one_bearing_and_an_outage():
     sweep = parse_line(b'{"aoa_rad": 0.5}').sweep
     assert sweep.aoa == pytest.approx([0.5]) and sweep.snr_db is None

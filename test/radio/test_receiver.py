@@ -152,6 +152,11 @@ def test_corrections_apply_to_lines_and_change_live(udp):
     )
 
 
+def test_the_range_offset_is_taken_off_and_leaves_no_negative_range():
+    reading = Receiver(settings(range_offset=2.0)).accept(Sweep([0, 1], range_m=[5, 1.9]), 0.0)
+    assert reading.sweep.range_m == pytest.approx([3, math.nan], nan_ok=True)
+
+
 @pytest.mark.parametrize(("wanted", "taken"), [("cc:dd", ["CCDD", ""]), ("", ["AA", "", "aa"])])
 def test_one_transmitter_is_picked(wanted, taken):
     receiver = Receiver(settings(transmitter_id=wanted))
