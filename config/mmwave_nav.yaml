@@ -235,6 +235,20 @@
       # After this long, a solve returns the best safe path that it has.
       time_limit: 0.25  # 0 to 60 s
 
+    # What the robot does when something is in its way.
+    recovery:
+      # Moving this far counts as progress.
+      required_movement_radius: 0.1  # 0.01 to 2 m
+      # With a path and no progress for this long, turns aside, the way ahead counts as blocked.
+      movement_time_allowance: 3.0  # 0.5 to 3600 s
+      # How long to wait for a way to clear before taking a much longer one.
+      wait: 5.0  # 0 to 3600 s
+      # A robot that has been held up at one place for this long ends its search.
+      give_up_after: 90.0  # 1 to 86400 s
+      # Free the map's obstacles that the scan sees through. Unset it if the map shows glass, stairs
+      # or forbidden areas.
+      scan_clears_map: true
+
     # The simulator. The navigator reads none of these.
     sim:
       # A built-in building (apartment, office) or a ROS map's YAML file.

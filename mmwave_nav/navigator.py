@@ -16,6 +16,7 @@ from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.planner import Planner
 from mmwave_nav.planning.strategy import Strategy
 from mmwave_nav.radio.classifier import LinkClassifier
+from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.scan import Scan
@@ -29,6 +30,7 @@ class Navigator:
     ) -> None:
         """`strategy` takes the place of the one that `parameters` names."""
         parameters = parameters or Parameters()
+        self._receiver = parameters.receiver
         self.classifier = LinkClassifier(parameters)
         self.converter = MapConverter(parameters)
         self.planner = Planner(parameters, strategy)
@@ -55,7 +57,7 @@ class Navigator:
         if not pose.is_finite:
             reason = f"staying: the pose {tuple(pose)} is not finite"
             return Decision(transmitter=self.belief.transmitter, reason=reason)
-        self.observation = self.classifier.classify(pose, sweep)
+        self.observation = self.classifier.classify(antenna_pose(pose, self._receiver), sweep)
         self.layout = self.converter.convert(grid)
         self.belief = self.estimator.update(self.observation, grid, self.layout.walls)
         return self.planner.plan(pose, self.observation, self.belief, grid, self.layout, scan, time)

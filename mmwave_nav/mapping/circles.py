@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from mmwave_nav.geometry import Array
+from mmwave_nav.geometry import Array, arc_lengths, points_along
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.changes import Box
-from mmwave_nav.occupancy import OCCUPIED_FROM, Cells
+from mmwave_nav.occupancy import OCCUPIED_FROM, Cells, Mask
 from mmwave_nav.parameters import Parameters
 
 CELL_RADIUS = math.sqrt(0.5)
@@ -41,15 +41,39 @@ class CircleCover:
         top, bottom = _whole_blocks(changed[0], influence, span, height)
         left, right = _whole_blocks(changed[1], influence, span, width)
 
-        found = _cover(grid.cells, top, bottom, left, right, span, robot)
-        fresh = np.column_stack(
-            [grid.to_points(found[:, 2:4] + 0.5), found[:, 4] * grid.resolution]
-        )
+        blocks = np.ones((-((top - bottom) // span), -((left - right) // span)), np.bool_)
+        found = _cover(grid.cells, blocks, top, left, span, robot)
+        fresh = _in_metres(found, grid)
         rows, columns = self._blocks.T
         kept = (rows < top) | (rows >= bottom) | (columns < left) | (columns >= right)
         self._circles = np.concatenate([self._circles.compress(kept, axis=0), fresh])
         self._blocks = np.concatenate([self._blocks.compress(kept, axis=0), found[:, :2]])
         return self._circles
+
+
+def circles_near(grid: Grid, path: Array, reach: float, parameters: Parameters) -> Array:
+    """The circles of the obstacles within `reach` metres of a path, and of few others."""
+    span = parameters.circles.span
+    side = span * grid.resolution
+    along = np.arange(0.0, arc_lengths(path)[-1] + side, side)
+    centres = np.ascontiguousarray(grid.to_cells(points_along(path, along)) / span)
+    blocks = np.zeros(-(-np.array(grid.cells.shape) // span), np.bool_)
+    _set_discs(blocks, centres, reach / side + 2)
+    robot = parameters.robot.radius / grid.resolution
+    return _in_metres(_cover(grid.cells, blocks, 0, 0, span, robot), grid)
+
+
+def _in_metres(found: Array, grid: Grid) -> Array:
+    return np.column_stack([grid.to_points(found[:, 2:4] + 0.5), found[:, 4] * grid.resolution])
+
+
+@kernel
+def _set_discs(blocks: Mask, centres: Array, radius: float) -> None:
+    for i in range(len(centres)):
+        y, x = centres[i, 0] - 0.5, centres[i, 1] - 0.5
+        for row in _within(y, radius, blocks.shape[0]):
+            for column in _within(x, radius, blocks.shape[1]):
+                blocks[row, column] |= (row - y) ** 2 + (column - x) ** 2 <= radius**2
 
 
 def _whole_blocks(cells: slice, padding: int, span: int, size: int) -> tuple[int, int]:
@@ -58,14 +82,19 @@ def _whole_blocks(cells: slice, padding: int, span: int, size: int) -> tuple[int
 
 
 @kernel
-def _cover(
-    cells: Cells, top: int, bottom: int, left: int, right: int, span: int, robot: float
-) -> Array:
-    """A row for each circle in the box: its block's row and column, its own, and its radius."""
+def _cover(cells: Cells, blocks: Mask, top: int, left: int, span: int, robot: float) -> Array:
+    """A row for each circle: its block's row and column, its own, and its radius.
+
+    `blocks` says which squares of `span` cells to cover; the first begins at (top, left).
+    """
+    bottom = min(top + span * blocks.shape[0], cells.shape[0])
+    right = min(left + span * blocks.shape[1], cells.shape[1])
     found = []
     members = np.empty((span * span, 2))
     for block_row in range(top, bottom, span):
         for block_column in range(left, right, span):
+            if not blocks[(block_row - top) // span, (block_column - left) // span]:
+                continue
             count = 0
             for row in range(block_row, min(block_row + span, bottom)):
                 for column in range(block_column, min(block_column + span, right)):

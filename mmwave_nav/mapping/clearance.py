@@ -59,3 +59,20 @@ def _stamp(
                 source = cone[other - row + reach, first - column + reach :]
                 for i in range(last - first):
                     target[i] = min(target[i], source[i])
+
+
+@kernel
+def keep_out(
+    clearance: Clearance,
+    disc: tuple[float, float, float],
+    resolution: float,
+    floor: float,
+    ceiling: float,
+) -> None:
+    """Lower the clearance to the distance from a disc: its row, column, and radius in metres."""
+    y, x, radius = disc
+    reach = (radius + ceiling) / resolution
+    for row in range(max(int(y - reach), 0), min(int(y + reach) + 1, clearance.shape[0])):
+        for column in range(max(int(x - reach), 0), min(int(x + reach) + 1, clearance.shape[1])):
+            gap = math.hypot(row + 0.5 - y, column + 0.5 - x) * resolution - radius
+            clearance[row, column] = min(clearance[row, column], max(gap, floor))

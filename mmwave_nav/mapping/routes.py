@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.clearance import Clearance
-from mmwave_nav.mapping.sight import trace
+from mmwave_nav.mapping.sight import Field, trace
 from mmwave_nav.occupancy import UNKNOWN, Cells
 
 Indices = NDArray[np.int32]
@@ -118,3 +118,21 @@ def corners(points: Array, clearance: Clearance, comfortable: float) -> NDArray[
         anchor = farthest
     keep[-1] = True
     return keep
+
+
+@kernel
+def length_above(field: Field, floor: float, points: Array) -> float:
+    """How far a polyline runs before a cell whose value is under `floor`; infinite if none is."""
+    length = 0.0
+    for i in range(len(points) - 1):
+        row, column, to_row, to_column = (
+            points[i, 0],
+            points[i, 1],
+            points[i + 1, 0],
+            points[i + 1, 1],
+        )
+        share = trace(field, floor, row, column, to_row, to_column)
+        length += share * math.hypot(to_row - row, to_column - column)
+        if share < 1:
+            return length
+    return math.inf

@@ -9,13 +9,15 @@ from mmwave_nav.geometry import Array, Pose, arc_lengths, direction, points_alon
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping import routes
 from mmwave_nav.mapping.changes import Box, ChangeTracker
-from mmwave_nav.mapping.clearance import grown, refresh_clearance
+from mmwave_nav.mapping.clearance import grown, keep_out, refresh_clearance
 from mmwave_nav.mapping.sight import Field, trace_all
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Mask
 
 CLEARANCE_BEYOND_RADIUS = 0.45
 """Clearance is measured this far past the robot's edge, in metres."""
 _ANY_CLEARANCE = 1e-6
+_BLOCKED_CLEARANCE = 1e-3
+"""Too little for any robot, and yet not the zero that stops a line of sight."""
 _FAN = direction(np.arange(720) * math.tau / 720)
 
 
@@ -42,6 +44,8 @@ class Terrain:
         self.radius = radius
         self.margin = 0.05
         """Room beyond the robot's edge that routes keep where they can, in metres."""
+        self.blocked = np.empty((0, 3))
+        """Discs (x, y, radius) that stop the robot but hide nothing, as glass or a step does."""
         self._tracker = ChangeTracker()
         self._touched: Box | None = None
 
@@ -103,6 +107,14 @@ class Terrain:
         floor = max(clearance, _ANY_CLEARANCE)
         return bool((self._shares(self.clearance, floor, path[:-1], path[1:]) == 1).all())
 
+    def passable_length(self, path: Array) -> float:
+        """How far the robot gets along a path, no tighter than it starts; infinite if through."""
+        floor = max(min(self.radius, self.clearance_at(path[0])) - 1e-4, 2 * _BLOCKED_CLEARANCE)
+        return self._length_above(self.clearance, floor, path)
+
+    def is_passable(self, path: Array) -> bool:
+        return self.passable_length(path) == math.inf
+
     def least_clearance(self, path: Array) -> float:
         """Sampled every half cell."""
         along = np.arange(0.0, arc_lengths(path)[-1] + 1e-9, self.grid.resolution / 2)
@@ -111,11 +123,21 @@ class Terrain:
 
     def known_length(self, path: Array) -> float:
         """How far a path runs before an unknown cell; infinite if it meets none."""
-        shares = self._shares(self.ringed.cells, FREE, path[:-1], path[1:])
-        leg = np.argmax(shares < 1)
-        if shares[leg] == 1:
-            return math.inf
-        return float(np.interp(leg + shares[leg], range(len(path)), arc_lengths(path)))
+        return self._length_above(self.ringed.cells, FREE, path)
+
+    def block(self, centre: Array, radius: float) -> None:
+        """Keep the robot out of a disc."""
+        self.blocked = np.vstack([self.blocked, [*centre, radius]])
+        row, column = self._index(centre)
+        cell = slice(row, row + 1), slice(column, column + 1)
+        self._refresh(grown(cell, math.ceil(radius / self.grid.resolution), self.clearance.shape))
+
+    def reopen(self) -> bool:
+        """Undo `block` and `close_unknown`, and say whether there was anything to undo."""
+        if not (len(self.blocked) or (self._closed & self.ringed.occupied).any()):
+            return False
+        self.blocked, self._tracker = self.blocked[:0], ChangeTracker()
+        return self.update(self.grid)
 
     def close_unknown(self, point: Array, within: float) -> None:
         """Treat as solid the unknown cells in view: the map should have shown them by now."""
@@ -145,6 +167,18 @@ class Terrain:
         if end == self._flat(self._index(goal)):
             points[-1] = goal
         return Route(points, bool(complete))
+
+    def route_on_known_floor(self, start: Array, goal: Array, least: float) -> Array:
+        """A way over free cells alone towards `goal`, to a place at least `least` metres off."""
+        order, cost, before = self._search(start, routes.NO_GOAL)
+        places = self.ringed.to_points(self._unflat(order) + 0.5)
+        way = cost[order] * self.grid.resolution
+        shortfall = np.maximum(least - np.hypot(*(places - start).T), 0)
+        end = order[np.argmin(np.hypot(*(places - goal).T) + way / 2 + 10 * shortfall)]
+        cells = self._unflat(routes.backtrack(before, int(end))) + 0.5
+        known = np.where(self.ringed.cells == UNKNOWN, np.float32(0), self.clearance)
+        cells = cells[routes.corners(cells, known, self.body.comfortable)]
+        return np.vstack([start, self.ringed.to_points(cells[1:] if len(cells) > 1 else cells)])
 
     def frontiers(self, start: Array) -> tuple[Array, Array]:
         """The reachable free cells beside unknown ones, nearest first, and the way to each."""
@@ -185,6 +219,10 @@ class Terrain:
         cells = self.ringed.cells
         box = grown(box, 1, cells.shape)
         box = refresh_clearance(self.clearance, cells, box, self.grid.resolution, ceiling)
+        for x, y, radius in self.blocked.tolist():
+            row, column = self.ringed.to_cells((x, y))
+            disc = row, column, radius
+            keep_out(self.clearance, disc, self.grid.resolution, _BLOCKED_CLEARANCE, ceiling)
         rows, columns = (
             slice(min(new.start, old.start), max(new.stop, old.stop))
             for new, old in zip(box, self._touched or box, strict=True)
@@ -194,6 +232,10 @@ class Terrain:
     def _search(self, start: Array, goal: int) -> tuple[Field, Field, Field]:
         cell = self._flat(self._index(start, border=1))
         return routes.search(self.ringed.cells, self.clearance, self.body, cell, goal)
+
+    def _length_above(self, field: Field, floor: float, path: Array) -> float:
+        cells = np.ascontiguousarray(self.ringed.to_cells(path))
+        return routes.length_above(field, float(floor), cells) * self.grid.resolution
 
     def _shares(self, field: Field, floor: float, starts: Array, ends: Array) -> Array:
         first, last = (

@@ -13,6 +13,7 @@ from mmwave_nav.parameters.follower import FollowerParameters
 from mmwave_nav.parameters.mapping import CircleParameters, WallParameters
 from mmwave_nav.parameters.paper import PaperParameters
 from mmwave_nav.parameters.receiver import ReceiverParameters
+from mmwave_nav.parameters.recovery import RecoveryParameters
 from mmwave_nav.parameters.robot import RobotParameters
 from mmwave_nav.parameters.ros import RosParameters
 from mmwave_nav.parameters.search import SearchParameters
@@ -37,6 +38,7 @@ class Parameters:
     belief: BeliefParameters = field(default_factory=BeliefParameters)
     paper: PaperParameters = field(default_factory=PaperParameters)
     trajectory: TrajectoryParameters = field(default_factory=TrajectoryParameters)
+    recovery: RecoveryParameters = field(default_factory=RecoveryParameters)
     sim: SimParameters = field(default_factory=SimParameters)
 
     @classmethod

@@ -17,7 +17,7 @@ class Outcome(str, Enum):
     NO_TRANSMITTER = "no_transmitter"
     """Everything within reach was explored, and nothing was heard."""
     UNREACHABLE = "unreachable"
-    """A transmitter is heard, but no route leads to it."""
+    """A transmitter is heard, but no route leads to it; or the robot is stuck for good."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Decision:
     """Why this goal or this outcome, in a few words for a person."""
     goal: Array | None = None
     heading: float | None = None
-    """With an empty path: the yaw to turn to on the spot, to point a sector antenna."""
+    """With an empty path: the yaw to turn to on the spot, to point an antenna or a lidar."""
     solver_status: str = ""
     """How IPDDP ended for this path; empty when there is no path."""
     optimized: bool = False

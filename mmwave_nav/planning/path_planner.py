@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from enum import Enum
 
 import numpy as np
 
 from mmwave_nav.estimation.ekf_bank.mirrors import apparent_source
-from mmwave_nav.geometry import Array, Pose, arc_lengths, points_along
+from mmwave_nav.geometry import Array, Pose, arc_lengths, bearing, points_along
+from mmwave_nav.mapping.circles import circles_near
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
@@ -15,10 +17,20 @@ from mmwave_nav.planning.trajectory import Trajectory, TrajectoryOptimizer
 
 UNKNOWN_GUARD = 0.4
 """Metres. A path may cross unknown space, but stops short of any that is this near."""
+LEAST_MOVE = 0.01
+ON_PATH = 0.15
+"""Metres from a path within which the robot is still following it."""
+GOAL_DRIFT = 0.05
+"""A goal that has moved by this share of its distance is still the same goal."""
+LONGEST_STRIDE = 1.0
+"""Metres along a path that the robot may have come since the last step."""
 
-_LEAST_MOVE = 0.01
-_ON_PATH = 0.1
-_GOAL_DRIFT = 0.05
+
+class Obstruction(Enum):
+    """Why there is no path to a goal."""
+
+    UNKNOWN = "the floor ahead is not mapped yet"
+    NO_ROUTE = "no way on from here"
 
 
 @dataclass(eq=False)
@@ -27,6 +39,7 @@ class _Plan:
     trajectory: Trajectory
     clearance: float
     """The least along it when it was made."""
+    is_complete: bool
     age: int = 0
 
 
@@ -34,17 +47,23 @@ class PathPlanner:
     def __init__(self, terrain: Terrain, parameters: Parameters) -> None:
         self.parameters = parameters
         self.optimizer = TrajectoryOptimizer(parameters)
+        self.obstruction: Obstruction | None = None
+        """What left the last decision with no path."""
         self._terrain = terrain
         self._plan: _Plan | None = None
+        self._known_length = 0.0
 
-    def plan(self, pose: Pose, goal: Goal, circles: Array, position_sigma: float) -> Decision:
+    def plan(self, pose: Pose, goal: Goal, position_sigma: float) -> Decision:
+        self.obstruction = None
         if not np.isfinite(goal.position).all():
             return Decision(reason="staying: the strategy's goal is not finite")
-        plan = self._continued(pose, goal) or self._new_plan(pose, goal, circles, position_sigma)
+        plan = self._continued(pose, goal) or self._new_plan(pose, goal, position_sigma)
         self._plan, trajectory = plan, plan.trajectory
-        path = self._short_of_unknown(trajectory.points)
-        if arc_lengths(path)[-1] < _LEAST_MOVE:
-            return Decision(goal=goal.position, reason=f"{goal.reason}; no way on from here")
+        self._known_length = self._terrain.known_length(trajectory.points)
+        room = self._known_length - max(self._terrain.radius, LEAST_MOVE)
+        path = trajectory.points if room > UNKNOWN_GUARD else cut(trajectory.points, room)
+        if arc_lengths(path)[-1] < LEAST_MOVE * (1 if plan.is_complete else 5):
+            return self._standing(plan)
         return Decision(
             path=path,
             goal=goal.position,
@@ -55,61 +74,95 @@ class PathPlanner:
             predicted_covariances=trajectory.covariances[: len(path)],
         )
 
+    def forget(self) -> None:
+        self._plan = None
+
+    def newly_blocked(self, pose: Pose) -> Array | None:
+        """What is left of the last path, if it is now blocked where the floor was known free."""
+        if self._plan is None or not self._plan.is_complete:
+            return None
+        points = self._plan.trajectory.points
+        if self._terrain.is_passable(points):
+            return None
+        unseen_from = self._known_length - 2 * self._terrain.radius
+        is_surprise = self._terrain.passable_length(points) < unseen_from
+        return remainder(points, pose.position) if is_surprise else None
+
+    def _standing(self, plan: _Plan) -> Decision:
+        heading = None
+        if self._known_length < math.inf:
+            self.obstruction = Obstruction.UNKNOWN
+            points = plan.trajectory.points
+            heading = bearing(points[0], points_along(points, self._known_length + LEAST_MOVE))
+        elif not plan.is_complete:
+            self.obstruction = Obstruction.NO_ROUTE
+        why = self.obstruction.value if self.obstruction else "at the goal"
+        reason = "; ".join(filter(None, [plan.goal.reason, why]))
+        return Decision(goal=plan.goal.position, heading=heading, reason=reason)
+
     def _continued(self, pose: Pose, goal: Goal) -> _Plan | None:
         """What is left of the last plan, if it still serves."""
-        plan = self._plan
+        plan, terrain = self._plan, self._terrain
         if plan is None or plan.age + 1 >= self.parameters.search.replan_steps:
             return None
         drift = math.dist(goal.position, plan.goal.position)
-        if drift > _GOAL_DRIFT * math.dist(goal.position, pose[:2]):
+        if drift > GOAL_DRIFT * math.dist(goal.position, pose[:2]):
             return None
-        rest = _remainder(plan.trajectory, pose.position)
-        if rest is None or not self._is_clear(rest.points):
+        rest = remainder(plan.trajectory.points, pose.position)
+        if rest is None or not terrain.is_passable(rest):
             return None
-        wanted = min(plan.clearance, self._terrain.body.needed)
-        has_narrowed = self._terrain.least_clearance(rest.points) < wanted
-        return None if has_narrowed else replace(plan, trajectory=rest, age=plan.age + 1)
+        if terrain.least_clearance(rest) < min(plan.clearance, terrain.body.needed):
+            return None
+        covariances = plan.trajectory.covariances[-len(rest) :]
+        trajectory = replace(plan.trajectory, points=rest, covariances=covariances)
+        return replace(plan, trajectory=trajectory, age=plan.age + 1)
 
-    def _new_plan(self, pose: Pose, goal: Goal, circles: Array, position_sigma: float) -> _Plan:
-        route = self._terrain.route(pose.position, np.asarray(goal.position, dtype=float))
+    def _new_plan(self, pose: Pose, goal: Goal, position_sigma: float) -> _Plan:
+        terrain = self._terrain
+        route = terrain.route(pose.position, np.asarray(goal.position, dtype=float))
         seed = Trajectory(route.points, np.empty((0, 2, 2)), "", False)
-        if route.length < _LEAST_MOVE:
-            return _Plan(goal, seed, 0.0)
+        if route.length < LEAST_MOVE:
+            return _Plan(goal, seed, 0.0, route.complete)
         self.optimizer.parameters = self.parameters
         trajectory = self.optimizer.optimize(
             route.points,
-            circles,
+            self._circles_beside(route.points, position_sigma),
             source=apparent_source(goal.hypothesis) if goal.hypothesis else None,
             covariance_weight=goal.covariance_weight,
             position_sigma=position_sigma,
         )
-        # The optimizer sees only circles, which can lag behind the grid and leave out the unknown.
-        known = self._terrain.known_length
-        runs_blind = known(trajectory.points) < min(known(route.points), UNKNOWN_GUARD) - _ON_PATH
-        if trajectory.optimized and (runs_blind or not self._is_clear(trajectory.points)):
+        # The optimizer sees only circles, which leave out the unknown.
+        known = terrain.known_length
+        runs_blind = known(trajectory.points) < min(known(route.points), UNKNOWN_GUARD) - 0.1
+        if trajectory.optimized and (runs_blind or not terrain.is_passable(trajectory.points)):
             trajectory = replace(seed, status=trajectory.status)
-        return _Plan(goal, trajectory, self._terrain.least_clearance(trajectory.points))
+        return _Plan(goal, trajectory, terrain.least_clearance(trajectory.points), route.complete)
 
-    def _is_clear(self, path: Array) -> bool:
-        terrain = self._terrain
-        return terrain.is_clear(path, min(terrain.radius, terrain.clearance_at(path[0])) - 1e-4)
+    def _circles_beside(self, route: Array, position_sigma: float) -> Array:
+        """The costmap's obstacles, as far as the optimizer can get from this route."""
+        tuning, terrain = self.parameters.trajectory, self._terrain
+        stretch = cut(route, (tuning.horizon + 1) * tuning.step)
+        margin = tuning.margin + tuning.safety_sigmas * position_sigma
+        reach = min(tuning.max_detour, arc_lengths(stretch)[-1]) + terrain.radius + margin
+        near = circles_near(terrain.ringed, stretch, reach, self.parameters)
+        return np.vstack([near, terrain.blocked])
 
-    def _short_of_unknown(self, path: Array) -> Array:
-        length = self._terrain.known_length(path) - max(self._terrain.radius, _LEAST_MOVE)
-        if length > UNKNOWN_GUARD:
-            return path
-        return np.vstack([path[arc_lengths(path) < length], points_along(path, [length])])
+
+def cut(path: Array, length: float) -> Array:
+    """The first `length` metres of a path."""
+    lengths = arc_lengths(path)
+    if length >= lengths[-1]:
+        return path
+    return np.vstack([path[lengths < length], points_along(path, [length])])
 
 
-def _remainder(trajectory: Trajectory, position: Array) -> Trajectory | None:
-    """The trajectory from `position` on; None if that is off its first stretch or at its end."""
-    lengths = arc_lengths(trajectory.points)
-    along = np.arange(0.0, min(lengths[-1], 0.6), 0.01)
-    gaps = np.hypot(*(points_along(trajectory.points, along) - position).T)
-    if not len(along) or gaps.min() > _ON_PATH:
+def remainder(path: Array, position: Array, least: float = 0.1) -> Array | None:
+    """A path from `position` on; None if that is off its first stretch or `least` from its end."""
+    lengths = arc_lengths(path)
+    along = np.arange(0.0, min(lengths[-1], LONGEST_STRIDE), LEAST_MOVE)
+    gaps = np.hypot(*(points_along(path, along) - position).T)
+    if not len(along) or gaps.min() > ON_PATH:
         return None
-    passed = int(np.searchsorted(lengths, along[np.argmin(gaps)] + _LEAST_MOVE)) - 1
-    points = np.vstack([position, trajectory.points[passed + 1 :]])
-    if arc_lengths(points)[-1] < _ON_PATH:
-        return None
-    return replace(trajectory, points=points, covariances=trajectory.covariances[passed:])
+    passed = np.searchsorted(lengths, along[np.argmin(gaps)] + LEAST_MOVE)
+    rest = np.vstack([position, path[passed:]])
+    return rest if arc_lengths(rest)[-1] >= least else None

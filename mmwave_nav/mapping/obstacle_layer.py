@@ -1,0 +1,155 @@
+"""Writes scans onto a map: a return marks its cell, and a beam clears the cells that it passes.
+
+The farther off a cell is, the more an error in the robot's heading shifts the scan against it. So
+the scan overrules the map outright beside the robot, and farther off only by a growing margin.
+The kernels measure in cells, and their angles are from the grid's +x.
+"""
+
+import math
+
+import numpy as np
+
+from mmwave_nav.geometry import Array, Pose, direction
+from mmwave_nav.grid import Grid
+from mmwave_nav.jit import kernel
+from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
+from mmwave_nav.scan import STEP_IN_DEPTH, Scan
+
+CLEARING_RANGE = 8.0
+MARKING_RANGE = 3.0
+"""Metres. Whatever stands farther off on mapped floor may well be gone when the robot comes."""
+HEADING_TOLERANCE = 0.03
+"""Radians by which scan and map may disagree: about three times a good SLAM's error."""
+WIDEST_GAP = math.radians(4.1)
+"""Two beams vouch for the space between them only if they are this close."""
+ELSEWHERE = 0.1
+"""A robot that has moved this many metres, or turned this many radians, sees other things."""
+RAYS = 1080
+"""Enough to leave no cell of 5 cm out, as far as `CLEARING_RANGE`."""
+_RAY_DIRECTIONS = direction((np.arange(RAYS) + 0.5) * math.tau / RAYS)
+_SAME_SPOT = 0.03
+"""Metres of noise on a return that is fixed to the robot."""
+
+
+class ObstacleLayer:
+    def __init__(self, radius: float) -> None:
+        self._radius = radius
+        self._lone_at = Pose(math.inf, math.inf)
+        self._lone = self._lone_elsewhere = np.empty((0, 2))
+
+    def write(self, costmap: Grid, mapped: Cells, pose: Pose, scan: Scan, clears_map: bool) -> None:
+        """Change `costmap` in place. `mapped` holds SLAM's own values for the same cells."""
+        kept = scan.measured(self._radius) & ~self._strays(pose, scan)
+        cell = costmap.resolution
+        angles = scan.angles[kept] + pose.yaw - costmap.origin.yaw
+        ranges = _smoothed(scan.ranges[kept], STEP_IN_DEPTH / 2) / cell
+        row, column = costmap.to_cells(pose.position)
+        reach = min(scan.range_max, CLEARING_RANGE) / cell
+        # A lidar that has failed may report no return at all. That must not erase the walls.
+        clears_map = clears_map and bool(np.isfinite(ranges).any())
+        _clear(costmap.cells, mapped, row, column, _free_ranges(angles, ranges, reach), clears_map)
+        _mark(costmap.cells, mapped, row, column, angles, ranges, MARKING_RANGE / cell, reach)
+
+    def _strays(self, pose: Pose, scan: Scan) -> Mask:
+        """The lone returns that have moved with the robot, as dirt on the lidar's window does."""
+        is_stray = scan.lone_returns() & (scan.ranges < MARKING_RANGE)
+        lone = direction(scan.angles[is_stray]) * scan.ranges[is_stray, None]
+        turned = abs(math.remainder(pose.yaw - self._lone_at.yaw, math.tau))
+        if max(math.dist(pose[:2], self._lone_at[:2]), turned) > ELSEWHERE:
+            self._lone_elsewhere, self._lone, self._lone_at = self._lone, lone, pose
+        is_stray[is_stray] = _have_twins(lone, self._lone_elsewhere, _SAME_SPOT)
+        return is_stray
+
+
+@kernel
+def _have_twins(points: Array, others: Array, within: float) -> Mask:
+    found = np.zeros(len(points), np.bool_)
+    for i in range(len(points)):
+        for j in range(len(others)):
+            found[i] |= abs(points[i, 0] - others[j, 0]) + abs(points[i, 1] - others[j, 1]) < within
+    return found
+
+
+@kernel
+def _smoothed(ranges: Array, roughness: float) -> Array:
+    """Average each return with its neighbours on the same surface: noise would narrow each gap."""
+    smooth = ranges.copy()
+    for i in range(2, len(ranges) - 2):
+        total, count = ranges[i], 1
+        for k in (1, 2):
+            if abs(ranges[i - k] - ranges[i]) + abs(ranges[i + k] - ranges[i]) < 3 * roughness:
+                total, count = total + ranges[i - k] + ranges[i + k], count + 2
+        smooth[i] = total / count
+    return smooth
+
+
+@kernel
+def _free_ranges(angles: Array, ranges: Array, reach: float) -> Array:
+    """How far the scan proves each of `RAYS` directions free. `angles` ascend."""
+    free = np.full(RAYS, np.inf)
+    for i in range(len(angles)):
+        after = (i + 1) % len(angles)
+        gap = (angles[after] - angles[i]) % math.tau
+        if gap <= WIDEST_GAP and after != i:
+            first = math.floor(angles[i] * RAYS / math.tau)
+            for ray in range(first, math.floor((angles[i] + gap) * RAYS / math.tau) + 1):
+                free[ray % RAYS] = min(free[ray % RAYS], ranges[i], ranges[after], reach)
+    return np.where(np.isfinite(free), free, 0.0)
+
+
+@kernel
+def _clear(
+    cells: Cells, mapped: Cells, row: float, column: float, free: Array, clears_map: bool
+) -> None:
+    for ray in range(RAYS):
+        run, rise = _RAY_DIRECTIONS[ray, 0], _RAY_DIRECTIONS[ray, 1]
+        for step in range(int(free[ray])):
+            y, x = row + step * rise, column + step * run
+            if not (0 <= y < cells.shape[0] and 0 <= x < cells.shape[1]):
+                break
+            r, c = int(y), int(x)
+            if cells[r, c] == UNKNOWN:
+                cells[r, c] = FREE
+            elif cells[r, c] >= OCCUPIED_FROM:
+                may_clear = clears_map or mapped[r, c] < OCCUPIED_FROM
+                if may_clear and _sees_past(free, r + 0.5 - row, c + 0.5 - column):
+                    cells[r, c] = mapped[r, c] if FREE <= mapped[r, c] < OCCUPIED_FROM else FREE
+
+
+@kernel
+def _sees_past(free: Array, rise: float, run: float) -> bool:
+    """Whether the scan passes a point, even if the robot's heading is off."""
+    needed = math.hypot(rise, run) * (1 + HEADING_TOLERANCE)
+    middle = math.floor(math.atan2(rise, run) * RAYS / math.tau)
+    spread = round(HEADING_TOLERANCE * RAYS / math.tau)
+    for ray in range(middle - spread, middle + spread + 1):  # noqa: SIM110 (Numba has no `all`)
+        if free[ray % RAYS] <= needed:
+            return False
+    return True
+
+
+@kernel
+def _mark(
+    cells: Cells,
+    mapped: Cells,
+    row: float,
+    column: float,
+    angles: Array,
+    ranges: Array,
+    near: float,
+    reach: float,
+) -> None:
+    for beam in range(len(angles)):
+        distance = ranges[beam]
+        y, x = row + distance * math.sin(angles[beam]), column + distance * math.cos(angles[beam])
+        if distance > reach or not (0 <= y < cells.shape[0] and 0 <= x < cells.shape[1]):
+            continue
+        r, c, slack = int(y), int(x), int(distance * HEADING_TOLERANCE)
+        if cells[r, c] >= OCCUPIED_FROM or (distance > near and cells[r, c] != UNKNOWN):
+            continue
+        around = (
+            slice(max(r - slack, 0), r + slack + 1),
+            slice(max(c - slack, 0), c + slack + 1),
+        )
+        if np.minimum(mapped[around], cells[around]).max() < OCCUPIED_FROM:
+            cells[r, c] = OCCUPIED  # No obstacle of the map explains this return.

@@ -1,0 +1,37 @@
+"""Obstacles, progress and recovery."""
+
+from dataclasses import dataclass
+
+from mmwave_nav.parameters.section import Section, parameter
+
+
+@dataclass(frozen=True)
+class RecoveryParameters(Section):
+    """What the robot does when something is in its way."""
+
+    required_movement_radius: float = parameter(
+        0.1, "Moving this far counts as progress.", unit="m", bounds=(0.01, 2.0)
+    )
+    movement_time_allowance: float = parameter(
+        3.0,
+        "With a path and no progress for this long, turns aside, the way ahead counts as blocked.",
+        unit="s",
+        bounds=(0.5, 3600.0),
+    )
+    wait: float = parameter(
+        5.0,
+        "How long to wait for a way to clear before taking a much longer one.",
+        unit="s",
+        bounds=(0.0, 3600.0),
+    )
+    give_up_after: float = parameter(
+        90.0,
+        "A robot that has been held up at one place for this long ends its search.",
+        unit="s",
+        bounds=(1.0, 86_400.0),
+    )
+    scan_clears_map: bool = parameter(
+        True,
+        "Free the map's obstacles that the scan sees through. Unset it if the map shows glass, "
+        "stairs or forbidden areas.",
+    )
