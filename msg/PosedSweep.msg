@@ -15,3 +15,4 @@ geometry_msgs/Pose antenna
 float64[] aoa
 float64[] snr_db
 float64[] aod
+float64[] range_m

@@ -16,3 +16,7 @@ float64[] snr_db
 
 # Angles of departure in radians, in any frame. One for each angle of arrival, or empty.
 float64[] aod
+
+# Each path's whole length in metres, from a radio that measures time of flight. One for each angle
+# of arrival, or empty. NaN or 0 means that this path has an angle but no length.
+float64[] range_m

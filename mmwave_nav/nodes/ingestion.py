@@ -9,7 +9,7 @@ import mmwave_nav.msg as msg
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Pose
-from mmwave_nav.nodes.conversion.messages import sweep_fields, to_sweep
+from mmwave_nav.nodes.conversion.messages import read_sweep, sweep_fields, to_sweep
 from mmwave_nav.nodes.conversion.standard_messages import pose_message, time_message, to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.poses import PoseSource
@@ -37,7 +37,7 @@ class IngestionNode(StageNode):
         self._waiting: deque[_Waiting] = deque()
         self._rate = limits.RateLimit()
         self._output = self.advertise(topics.POSED_SWEEP)
-        self.subscribe(topics.SWEEP, self._on_sweep)
+        self.subscribe(topics.SWEEP, self._on_sweep, raw=True)
         self._poll_timer = self.every(POLL_PERIOD, self._poll)
         self._heard = self.health.expect(
             f"no sweeps from the receiver: check receiver.source and receiver.transmitter_id, or "
@@ -54,11 +54,12 @@ class IngestionNode(StageNode):
         self._poll_timer.cancel()
         self.receiver.close()
 
-    def _on_sweep(self, message: msg.Sweep) -> None:
+    def _on_sweep(self, serialized: bytes) -> None:
         if self.parameters.receiver.source != "topic":
             raise InputError(f"receiver.source is {self.parameters.receiver.source}, not topic")
         if not self._rate.admit(time.monotonic()):
             raise InputError(f"over the limit of {limits.MESSAGE_RATE_HZ} sweeps a second")
+        message = read_sweep(serialized)
         stamp = to_seconds(message.header.stamp) or self.now()
         if reading := self.receiver.accept(to_sweep(message), stamp, message.transmitter_id):
             self._take(reading, message.header.frame_id)

@@ -3,6 +3,7 @@
 import math
 import os
 import socket
+import struct
 
 import numpy as np
 import pytest
@@ -60,6 +61,19 @@ def test_the_receivers_quirks_are_taken_out_and_one_transmitter_is_picked(rig):
     posed = rig.next()
     assert [posed.header.stamp.sec, *posed.aoa, *posed.snr_db] == pytest.approx([9, 0.6, 30])
     assert messages.antenna_pose(posed) == pytest.approx((1.0, 0.3, math.pi / 2))
+
+
+def test_a_sweep_may_have_lengths_or_lack_their_field_as_in_version_0_1(rig):
+    rig.ingest()
+    rig.pose(10.0, Pose(0.0, 0.0))
+    rig.sweep(10.0, aoa=[0.1, 0.2], range_m=[3.0, 0.0])
+    np.testing.assert_equal(messages.to_sweep(rig.next()).range_m, [3.0, math.nan])
+    # The stamp, an empty frame and id, then one aoa, no snr_db and no aod.
+    old = b"\0\1\0\0" + struct.pack("<iII4xI4xI4xdII", 10, 0, 1, 1, 1, 0.25, 0, 0)
+    rig.send(topics.SWEEP, old[:12] + b"\xff" * 8)
+    rig.send(topics.SWEEP, old)
+    posed = rig.next()
+    assert list(posed.aoa) == [0.25] and not posed.range_m
 
 
 def test_messages_that_share_a_stamp(rig):

@@ -13,6 +13,7 @@ from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support.stage_node import NAVIGATION
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.file import read_parameter_file
+from mmwave_nav.sim.buildings import scenario_list
 from mmwave_nav.sim.scenario import Scenario, read_scenarios
 
 TIME_LIMIT = 600.0
@@ -46,7 +47,9 @@ def search(scenario: Scenario, values: dict[str, Any], folder: Path) -> dict[str
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenarios", type=Path)
+    parser.add_argument(
+        "scenarios", type=Path, nargs="?", default=scenario_list(), help="default: built-in ones"
+    )
     parser.add_argument("--config", type=Path, help="a parameter file")
     parser.add_argument("--count", type=int, default=20, help="taken evenly from the list")
     parser.add_argument("--out", type=Path, default=Path("out/bench-nodes"), metavar="DIR")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import Point
 from numpy.typing import ArrayLike
+from rclpy.serialization import deserialize_message
 from std_msgs.msg import Header
 
 import mmwave_nav.msg as msg
@@ -25,12 +26,23 @@ from mmwave_nav.radio.sweep import Sweep
 
 
 def to_sweep(message: msg.Sweep | msg.PosedSweep) -> Sweep:
-    return Sweep(message.aoa, message.snr_db or None, message.aod or None)
+    return Sweep(message.aoa, message.snr_db or None, message.aod or None, message.range_m or None)
+
+
+def read_sweep(serialized: bytes) -> msg.Sweep:
+    """Takes a `Sweep` without `range_m` too, as bags and built drivers of version 0.1 send it.
+
+    That field is the last, so zeros after the message read as an empty one, or are not read.
+    """
+    try:
+        return deserialize_message(serialized + bytes(8), msg.Sweep)
+    except (RuntimeError, MemoryError, UnicodeError):
+        raise InputError("it is no mmwave_nav/msg/Sweep; build its driver again") from None
 
 
 def sweep_fields(sweep: Sweep) -> dict[str, Any]:
     """The fields that `Sweep` and `PosedSweep` messages share."""
-    return {"aoa": _flat(sweep.aoa), "snr_db": _flat(sweep.snr_db), "aod": _flat(sweep.aod)}
+    return {name: _flat(getattr(sweep, name)) for name in ("aoa", "snr_db", "aod", "range_m")}
 
 
 def antenna_pose(message: msg.PosedSweep) -> Pose:

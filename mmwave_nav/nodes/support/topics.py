@@ -72,6 +72,7 @@ FIND_TRANSMITTER = "find_transmitter"
 # The simulator's own.
 CLOCK = Topic("/clock", Clock, NEWEST)
 TRUE_POSE = Topic("true_pose", Odometry, SENSOR)
+WHEEL_ODOM = Topic("wheel_odom", Odometry, SENSOR)
 INITIAL_POSE = Topic("initialpose", PoseWithCovarianceStamped, SENSOR)
 CLICKED_POINT = Topic("clicked_point", PointStamped, SENSOR)
 TRUE_TRANSMITTER = Topic("mmwave/true_transmitter", PointStamped, LATCHED)
