@@ -69,7 +69,8 @@
       covariance_weight: 0.0  # 0 to 1000
       # Sweeps for which a clear path to an unchanged goal is kept.
       replan_steps: 10  # 1 to 1000
-      # Sweeps after which unknown cells in plain view count as solid. Outlast SLAM's delay.
+      # Tenths of a second after which unknown cells in plain view count as solid. Outlast SLAM's
+      # delay.
       map_patience: 100  # 1 to 100000
 
     # How a differential drive follows the path, and when it stops.

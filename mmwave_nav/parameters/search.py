@@ -42,6 +42,7 @@ class SearchParameters(Section):
     )
     map_patience: int = parameter(
         100,
-        "Sweeps after which unknown cells in plain view count as solid. Outlast SLAM's delay.",
+        "Tenths of a second after which unknown cells in plain view count as solid. Outlast "
+        "SLAM's delay.",
         bounds=(1, 100_000),
     )

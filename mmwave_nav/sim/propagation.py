@@ -1,7 +1,7 @@
 """The ray tracer's radio physics: what a path loses, and what a receiver makes of the paths."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -74,8 +74,24 @@ class Propagation:
         noise = self.floor + self.floor_spread * rng.standard_normal(PATHS)
         snr = np.concatenate([heard, noise])
         aoa, aod = np.hstack([[aoa[paths], aod[paths]], rng.uniform(-math.pi, math.pi, (2, PATHS))])
+        lengths = resolution * (arrivals[:, rays.BEFORE_CORNER] + arrivals[:, rays.SINCE_SOURCE])
+        lengths = np.concatenate([lengths[paths], np.full(PATHS, np.nan)])
         strongest = np.argsort(-snr)[:PATHS]
-        return Link(state, aoa[strongest], aod[strongest], snr[strongest])
+        return Link(state, aoa[strongest], aod[strongest], snr[strongest], lengths[strongest])
+
+
+_FREE_SPACE = Propagation(
+    snr_at_1_m=63.0, outage=3.0, ceiling=200.0, fading=2.0, floor=0.0, diffraction=3.0
+)
+MATERIALS = {
+    "homes": Propagation(),
+    # Reflections follow Fresnel's equations for the permittivities of ITU-R P.2040, 2.7 and 5.2.
+    "plasterboard": replace(
+        _FREE_SPACE, reflection=3.0, steep_reflection=9.0, wall=5.0, wall_per_m=15.0
+    ),
+    "concrete": replace(_FREE_SPACE, reflection=2.0, steep_reflection=6.0, wall=80.0),
+}
+"""By `sim.walls`. The homes' receiver saturates; the others' levels fall as in free space."""
 
 
 def interactions(legs: Array) -> Array:

@@ -92,6 +92,22 @@ def gather(solid: Mask, columns: Array, x: float, y: float) -> NDArray[np.int64]
 
 
 @kernel
+def walls_between(solid: Mask, start: Array, end: Array) -> tuple[int, float]:
+    """How many walls the straight line between two (x, y) crosses, and the way through them."""
+    length = math.hypot(end[0] - start[0], end[1] - start[1])
+    samples = int(2 * length) + 1
+    walls, inside, was_open = 0, 0, True
+    for sample in range(samples):
+        share = sample / samples
+        x, y = start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+        is_open = _is_open(solid, x, y)
+        walls += was_open and not is_open
+        inside += not is_open
+        was_open = is_open
+    return walls, inside * length / samples
+
+
+@kernel
 def _is_open(solid: Mask, x: float, y: float) -> bool:
     return 0 <= y < solid.shape[0] and 0 <= x < solid.shape[1] and not solid[int(y), int(x)]
 

@@ -1,4 +1,4 @@
-"""A 2D ray tracer for any map: reflections, diffraction at one corner, and loss through a wall.
+"""A 2D ray tracer for any map: reflections, diffraction at one corner, and loss through walls.
 
 Rays are shot once, from the transmitter and then from each corner that they light. A sweep only
 has to look up the rays that pass the receiver.
@@ -36,7 +36,7 @@ class RayTracer:
         self._world = surfaces.world
         self._grid = surfaces.world.grid
         self._transmitter = transmitter
-        self._source = self._grid.to_cells(transmitter)[::-1]
+        self._source = self._grid.to_cells(transmitter)[::-1].copy()
         fan = _fan(self._source, TRANSMITTER_RAYS)
         fan[:, rays.AOD] = np.arctan2(fan[:, rays.SIN], fan[:, rays.COS])
         self._columns = self._shoot(fan)
@@ -53,14 +53,16 @@ class RayTracer:
         """Every path to a point of the map, as a leg that starts there."""
         if not self._world.is_free(position):
             return np.empty((0, rays.LEG))
-        point = self._grid.to_cells(position)[::-1]
+        point = self._grid.to_cells(position)[::-1].copy()
         legs = self._gather(point)
-        legs = legs[
-            interactions(legs) > 0
-        ]  # Tubes blur a shadow's edge, so sight is tested exactly.
-        if not self._world.is_visible(self._transmitter, position):
-            return legs
+        # Tubes blur a shadow's edge, so sight is tested exactly.
+        legs = legs[interactions(legs) > 0]
         direct = np.zeros(rays.LEG)
+        if not self._world.is_visible(self._transmitter, position):
+            walls, thickness = rays.walls_between(self._world.solid, self._source, point)
+            if walls <= rays.MAX_WALLS:  # The rays have that path.
+                return legs
+            direct[[rays.WALLS, rays.THICKNESS]] = walls, thickness
         direct[rays.AOD] = bearing(self._source, point)
         direct[[rays.COS, rays.SIN]] = direction(direct[rays.AOD])
         direct[rays.SINCE_SOURCE] = math.dist(self._source, point)
