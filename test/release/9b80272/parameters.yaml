@@ -1,0 +1,258 @@
+# Every parameter of mmwave_nav, at its default. Copy this file and edit the copy; what you delete
+# keeps its default. All nodes, the library and the command line read the same file.
+# Made by `make parameters`.
+/**:
+  ros__parameters:
+    format_version: 1
+
+    # The robot's body, as the planner sees it.
+    robot:
+      # Radius of a circle around the robot.
+      radius: 0.2  # 0 to 2 m; read at start
+      # Least standard deviation assumed for the robot's position. It widens the safety margin.
+      position_sigma: 0.0  # 0 to 1 m
+
+    # The receiver: where its sweeps come from, and how its antenna sits on the robot.
+    receiver:
+      # Where sweeps come from: the sweep topic, or lines of text over a serial port or UDP.
+      source: "topic"  # topic, serial, udp
+      # The serial device. A name in /dev/serial/by-id stays after an unplug.
+      serial_port: "/dev/ttyUSB0"
+      # Speed of the serial port.
+      baud_rate: 115200  # 300 to 12000000 bit/s
+      # Local IP address to listen on. Whoever can send to it can steer the robot.
+      udp_address: "127.0.0.1"
+      # UDP port to listen on.
+      udp_port: 5600  # 1 to 65535
+      # CSV file, or folder of them, with the beam patterns that turn SNRs into an angle.
+      beam_table: ""  # read at start
+      # The transmitter to search for. If empty, the first one that is heard.
+      transmitter_id: ""
+      # 1 if the receiver's angles grow anticlockwise, -1 if clockwise.
+      aoa_sign: -1.0  # -1 to 1
+      # The angle that the receiver reports for a wave from where the antenna faces.
+      aoa_zero: 0.0  # -6.283185307 to 6.283185307 rad
+      # Standard deviation of an angle of arrival.
+      aoa_sigma: 0.35  # 0.001 to 1.5 rad
+      # Added to every SNR, so that line of sight nearby reads about 51 dB.
+      snr_offset_db: 0.0  # -200 to 200 dB
+      # Time from a measurement to its stamp or its arrival.
+      latency: 0.0  # 0 to 5 s
+      # How far the antenna is ahead of the robot's centre.
+      mount_x: 0.0  # -5 to 5 m
+      # How far the antenna is left of the robot's centre.
+      mount_y: 0.0  # -5 to 5 m
+      # Direction that the antenna faces, anticlockwise from the robot's +x.
+      mount_yaw: 0.0  # -6.283185307 to 6.283185307 rad
+      # Full width of the sector that the antenna sees. Under 360 the robot turns to look.
+      field_of_view_deg: 360.0  # 30 to 360 deg
+
+    # Where to go, and when to stop.
+    search:
+      # How goals are chosen: belief, paper, paper_t0, follow_aoa, or package.module:Class.
+      strategy: "belief"  # read at start
+      # The robot has arrived this near to the transmitter.
+      arrival_radius: 0.5  # 0.3 to 5 m
+      # Probability of being that near at which arrival is declared. A robot that lingers at one
+      # spot comes to accept ten times the risk.
+      arrival_confidence: 0.99  # 0.5 to 0.9999
+      # A place is worth its probability over its distance plus this. Less favours near places.
+      distance_offset: 2.0  # 0.1 to 100 m
+      # Extra worth, as a share, of keeping to the last goal's direction.
+      hysteresis: 0.5  # 0 to 10
+      # The belief strategy's cost on the predicted covariance: the paper's T.
+      covariance_weight: 0.0  # 0 to 1000
+      # Sweeps for which a clear path to an unchanged goal is kept.
+      replan_steps: 10  # 1 to 1000
+      # Sweeps after which unknown cells in plain view count as solid. Outlast SLAM's delay.
+      map_patience: 100  # 1 to 100000
+
+    # How a differential drive follows the path, and when it stops.
+    follower:
+      # Twist or TwistStamped on `cmd_vel`, goals for Nav2 on `goal_pose`, or the path alone.
+      output: "twist"  # twist, twist_stamped, goal_pose, path; read at start
+      # Commands a second.
+      rate: 20.0  # 5 to 100 Hz; read at start
+      # Top speed.
+      max_speed: 0.22  # 0.01 to 2 m/s
+      # Top rate of turn.
+      max_turn_rate: 1.2  # 0.05 to 6 rad/s
+      # Limit on speeding up and slowing down. A safety stop is not ramped.
+      max_acceleration: 1.0  # 0.05 to 10 m/s²
+      # The same limit for turning.
+      max_turn_acceleration: 3.0  # 0.1 to 20 rad/s²
+      # How far along the path the robot aims, at most.
+      lookahead: 0.4  # 0.05 to 3 m
+      # How far the robot may cut a corner.
+      corner_tolerance: 0.015  # 0.005 to 0.5 m
+      # How far along the path a goal for Nav2 lies.
+      goal_distance: 2.0  # 0.5 to 20 m
+      # Stop for whatever the laser scan shows in the way, and when scans stop coming.
+      use_scan: true
+      # Stop if the body would touch a scan point within this much travel along the path.
+      stop_distance: 0.3  # 0.05 to 3 m
+      # Scan points may reach this far inside robot.radius, to allow for their noise.
+      scan_tolerance: 0.03  # 0 to 0.2 m
+      # Nearer returns are parts of the robot, and ignored.
+      scan_min_range: 0.0  # 0 to 2 m
+      # Stop when the pose is older than this.
+      pose_timeout: 0.4  # 0.05 to 10 s
+      # Stop when no path has come for this long. One comes with each sweep, so raise it for a
+      # receiver slower than 3 Hz.
+      path_timeout: 0.4  # 0.05 to 10 s
+      # Stop when no scan has come for this long.
+      scan_timeout: 0.4  # 0.05 to 10 s
+      # Stop when another node has been silent for this long.
+      heartbeat_timeout: 0.3  # 0.15 to 10 s
+
+    # Frames, the task and the simulator node. The library reads none of these.
+    ros:
+      # Where the robot's pose comes from: TF, Odometry on `odom`, or PoseWithCovarianceStamped on
+      # `pose`. A topic must be in the map's frame.
+      pose_source: "tf"  # tf, odom, pose; read at start
+      # The frame of the map.
+      map_frame: "map"  # read at start
+      # The frame at the robot's turning centre, with +x forward.
+      base_frame: "base_link"  # read at start
+      # The antenna's frame in TF, for sweeps that name none. Empty means the receiver.mount_*
+      # parameters.
+      antenna_frame: ""  # read at start
+      # How long a sweep waits for the pose at its stamp.
+      pose_wait: 0.5  # 0 to 5 s
+      # The pose's covariance widens the safety margin, but counts for no more than this.
+      max_position_sigma: 0.1  # 0 to 1 m
+      # Search at start-up, without waiting for a FindTransmitter goal.
+      autostart: false  # read at start
+      # Ends a search whose goal sets no limit of its own. 0 means never.
+      time_limit: 0.0  # 0 to 1000000 s
+      # What the simulator node provides: a whole robot, or only the radio, or the radio and the map
+      # as a lidar reveals it. The last two follow Odometry on `true_pose`.
+      sim_mode: "full"  # full, radio, radio_and_map; read at start
+      # During a search, run as fast as the other nodes answer, not in real time.
+      sim_fast: false
+      # A folder to record the simulated poses, sweeps and last map in, as a rosbag2.
+      sim_bag: ""  # read at start
+      # Simulated sweeps a second.
+      sim_sweep_rate: 10.0  # 0.1 to 100 Hz
+      # Simulated map updates a second.
+      sim_map_rate: 2.0  # 0.1 to 20 Hz
+
+    # The link-state classifier.
+    classifier:
+      # A model file from `mmwave-nav train`. Empty means the shipped one.
+      model: ""  # read at start
+      # Judge each sweep together with the last metres of the run.
+      use_history: true
+
+    # Wall segments from the map: the mirrors of the reflection filters.
+    walls:
+      # How the map is split into walls: by fast region growth, or by the paper's slow mixture.
+      method: "growth"  # growth, mixture; read at start
+      # Anything shorter is not a wall.
+      min_length: 0.4  # 0.05 to 10 m; read at start
+      # How far a wall's surface may stray from a straight line. At least one cell is allowed.
+      tolerance: 0.08  # 0.01 to 0.5 m; read at start
+
+    # Obstacle circles from the map.
+    circles:
+      # Most cells of a straight, roomy wall that share a circle. Doors and corners get one each.
+      span: 4  # 1 to 16 cells; read at start
+
+    # The bank of extended Kalman filters: one hypothesis for each way the wave may come.
+    bank:
+      # Keep filters for reflected waves, beside the line-of-sight filter.
+      reflections: true
+      # Most hypotheses kept at once; the lightest are retired.
+      max_hypotheses: 6  # 1 to 64
+      # Farthest that a filter is started along a bearing.
+      max_range: 20.0  # 2 to 1000 m
+      # A bearing more standard deviations off than this is ignored.
+      gate: 3.5  # 1 to 10
+      # Share of bearings expected to point anywhere at all.
+      outlier_rate: 0.1  # 0.001 to 0.9
+      # Standard deviation of the bearing error that sweeps from one spot share.
+      bias_sigma: 0.08  # 0.001 to 1 rad
+      # How far the robot moves before that error is new.
+      bias_distance: 0.5  # 0.01 to 100 m
+      # Standard deviation of the source's random walk, per sweep used.
+      drift: 0.01  # 0 to 1 m
+
+    # The belief grid: a posterior over the transmitter's position.
+    belief:
+      # A model file made by `mmwave-nav train`. Empty means the shipped one.
+      model: ""  # read at start
+
+    # The baseline strategies: paper, paper_t0 and follow_aoa.
+    paper:
+      # The paper's T: the cost of uncertainty along a path.
+      covariance_weight: 50.0  # 0 to 10000
+      # T while the line-of-sight filter has settled.
+      settled_covariance_weight: 1.0  # 0 to 10000
+      # It has settled when its innovation's distance is below this.
+      settled_mahalanobis: 0.1  # 0 to 10
+      # How far the goal lies from the point of reflection, towards the transmitter.
+      reflection_offset: 0.5  # 0 to 10 m
+      # Sweeps for which a goal stands while no filter gives a new one.
+      goal_sweeps: 10  # 1 to 1000
+      # Follow a reflection whose wall is not mapped, where the paper would explore.
+      follow_unknown_walls: false
+      # How far along the bearing follow_aoa puts its goal.
+      aoa_step: 0.6  # 0.1 to 10 m
+      # The robot is stuck when the signal has led it over one spot so often.
+      stuck_visits: 5  # 2 to 100
+      # How far a stuck robot explores, deaf to reflections. Each escape adds as much again.
+      escape_distance: 2.0  # 0.1 to 100 m
+
+    # The belief-space trajectory optimizer.
+    trajectory:
+      # Spacing of a plan's points. Each brings one bearing.
+      step: 0.25  # 0.05 to 2 m
+      # Most steps to optimize. The rest of a longer route stays as it is.
+      horizon: 40  # 2 to 1000
+      # Bound on a step's x and y, as a multiple of the spacing.
+      max_stretch: 1.2  # 1.01 to 10
+      # Farthest that a plan may stray from the route.
+      max_detour: 1.0  # 0.05 to 100 m
+      # The paper's R: the cost of a step's squared length.
+      control_weight: 0.01  # 1e-06 to 1000000
+      # The paper's Q: the cost of the squared miss at the end.
+      goal_weight: 50.0  # 0 to 1000000
+      # Room left beside the robot, wherever it fits.
+      margin: 0.05  # 0 to 1 m
+      # Further margin, in standard deviations of the robot's position.
+      safety_sigmas: 3.0  # 0 to 10
+      # Obstacles that each step may curve around. Straight fences keep it from the others.
+      nearest_circles: 3  # 0 to 100
+      # Optimality error at which a solve ends.
+      tolerance: 0.0001  # 1e-07 to 0.1
+      # Most iterations of one solve.
+      max_iterations: 200  # 1 to 10000
+      # After this long, a solve returns the best safe path that it has.
+      time_limit: 0.25  # 0 to 60 s
+
+    # The simulator. The navigator reads none of these.
+    sim:
+      # A built-in building (apartment, office) or a ROS map's YAML file.
+      map: "apartment"  # read at start
+      # A radio survey to replay. Empty means the ray tracer.
+      survey: ""  # read at start
+      # The robot's start, as 'x y' or 'x y yaw'. Empty means the building's own.
+      start: ""  # read at start
+      # The transmitter, as 'x y' or 'none'. Empty means the building's own.
+      transmitter: ""  # read at start
+      # Seed of the radio's noise.
+      seed: 0  # 0 to 4294967295; read at start
+      # Gaussian noise on each angle of arrival.
+      aoa_sigma: 0.35  # 0 to 3 rad
+      # Share of the angles that are replaced by uniform ones.
+      outlier_share: 0.0  # 0 to 1
+      # Added to every SNR.
+      snr_offset_db: 0.0  # -60 to 60 dB
+      # Report the strongest path alone, with no SNR.
+      bearing_only: false
+      # Report angles of departure too.
+      report_aod: false
+      # Range of the lidar.
+      lidar_range: 3.5  # 0.5 to 30 m
+      # A wall this near to the robot's centre is a collision. The benchmark's robot is a point.
+      body_radius: 0.0  # 0 to 2 m; read at start
