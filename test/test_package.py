@@ -19,6 +19,8 @@ NO_KEY = {
     "dask",
     "distributed",
     "rosbags",
+    "sionna",
+    "mitsuba",
     "contourpy",
     "llvmlite",
     "threadpoolctl",

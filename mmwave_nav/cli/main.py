@@ -18,6 +18,8 @@ COMMANDS = {
     "locate": "find the transmitter in a recording",
     "calibrate": "fit a receiver's sign, zero, noise and SNR offset",
     "world": "turn a ROS map into a Gazebo world",
+    "survey": "trace a building's radio in 3D with Sionna RT",
+    "homes": "make the benchmark's homes from a clone of their authors' repository",
     "bench": "run the search benchmark",
     "bench-planner": "time IPDDP beside Fatrop and IPOPT",
     "reproduce": "repeat the paper's experiments",

@@ -9,13 +9,15 @@ from mmwave_nav.parameters.sim import SimParameters
 from mmwave_nav.sim.scenario import Scenario, read_scenarios
 
 
-def scenario_list() -> Path:
+def resource(name: str) -> Path:
     """An install has `resource/` inside the Python package; a checkout has it next door."""
     package = Path(__file__).parents[1]
-    installed, checkout = (
-        folder / "resource" / "buildings" / "scenarios.csv" for folder in (package, package.parent)
-    )
+    installed, checkout = (folder / "resource" / name for folder in (package, package.parent))
     return installed if installed.is_file() else checkout
+
+
+def scenario_list() -> Path:
+    return resource("buildings/scenarios.csv")
 
 
 def built_in() -> dict[str, Scenario]:

@@ -13,8 +13,11 @@ from mmwave_nav.files.csv_file import read_table, write_table
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters
+from mmwave_nav.sim.floor_plans import HOLDERS
 from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.sim.survey import Survey
+
+WALLS, SYNONYMS = ("plasterboard", "concrete"), {"drywall": "plasterboard"}
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,14 @@ class Scenario:
     """None means the ray tracer."""
     shortest_m: float = math.nan
     """The length of the shortest route from the start to the transmitter, if known."""
+    walls_map: Path | None = None
+    """The map less its furniture, which a wave passes over. None means `map` itself."""
+    walls: str = ""
+    """Their material, if known."""
+    holder: str = ""
+    """What the transmitter is on: the floor, furniture or a person, who is not on the map."""
+    to_reach_m: float = math.nan
+    """The shortest route to within the office protocol's reach of the transmitter, if known."""
 
     def simulator(self, parameters: Parameters | None = None) -> Simulator:
         survey = Survey.load(self.survey) if self.survey else None
@@ -47,7 +58,7 @@ def read_scenarios(path: str | PathLike[str]) -> list[Scenario]:
     """Read a scenario list. Its maps and surveys are named relative to it.
 
     A row with an empty `survey` uses the ray tracer, and one with neither `tx_x` nor `tx_y` has
-    no transmitter. The columns `survey`, `start_yaw` and `shortest_m` may be left out.
+    no transmitter. Only the name, the map and the two positions are required.
     """
     table = read_table(path, ["name", "map", "tx_x", "tx_y", "start_x", "start_y"])
     if not len(table):
@@ -67,6 +78,16 @@ def read_scenarios(path: str | PathLike[str]) -> list[Scenario]:
             table.numbers(column, allow_missing=True) if is_given else np.full(len(table), np.nan)
         )
 
+    def words(column: str) -> list[str]:
+        return table.texts(column) if column in table else [""] * len(table)
+
+    def choices(column: str, known: tuple[str, ...]) -> list[str]:
+        chosen = [SYNONYMS.get(word.lower(), word.lower()) for word in words(column)]
+        for row, word in enumerate(chosen):
+            if word and word not in known:
+                raise table.error(row, column, f"must be one of {', '.join(known)}")
+        return chosen
+
     def file(text: str) -> Path:
         return Path(path).parent / text.replace("\\", "/")
 
@@ -78,7 +99,8 @@ def read_scenarios(path: str | PathLike[str]) -> list[Scenario]:
     yaws = table.angles("start_yaw") if has_unit else np.nan_to_num(optional("start_yaw"))
     starts = np.column_stack([table.numbers("start_x"), table.numbers("start_y"), yaws])
     maps, shortest_m = table.texts("map"), optional("shortest_m")
-    surveys = table.texts("survey") if "survey" in table else [""] * len(table)
+    surveys, walls_maps, to_reach_m = words("survey"), words("walls_map"), optional("to_reach_m")
+    walls, holders = choices("walls", WALLS), choices("holder", HOLDERS)
     return [
         Scenario(
             name,
@@ -87,12 +109,19 @@ def read_scenarios(path: str | PathLike[str]) -> list[Scenario]:
             None if missing[row, 0] else tuple(transmitters[row].tolist()),
             file(surveys[row]) if surveys[row] else None,
             float(shortest_m[row]),
+            file(walls_maps[row]) if walls_maps[row] else None,
+            walls[row],
+            holders[row],
+            float(to_reach_m[row]),
         )
         for row, name in enumerate(names)
     ]
 
 
 def write_scenarios(path: Path, scenarios: list[Scenario]) -> None:
+    def known(length: float) -> float | None:
+        return None if math.isnan(length) else length
+
     rows = [
         {
             "name": scenario.name,
@@ -100,6 +129,11 @@ def write_scenarios(path: Path, scenarios: list[Scenario]) -> None:
             "survey": scenario.survey and scenario.survey.absolute(),
             **dict(zip(("tx_x", "tx_y"), scenario.transmitter or (None, None), strict=True)),
             **dict(zip(("start_x", "start_y", "start_yaw"), scenario.start, strict=True)),
+            "shortest_m": known(scenario.shortest_m),
+            "walls_map": scenario.walls_map and scenario.walls_map.absolute(),
+            "walls": scenario.walls,
+            "holder": scenario.holder,
+            "to_reach_m": known(scenario.to_reach_m),
         }
         for scenario in scenarios
     ]
