@@ -282,5 +282,15 @@
       walls: "homes"  # homes, plasterboard, concrete; read at start
       # Range of the lidar.
       lidar_range: 3.5  # 0.5 to 30 m
+      # Full width of the sector that the lidar covers, facing forwards.
+      lidar_field_deg: 360.0  # 30 to 360 deg; read at start
+      # Map as slam_toolbox does: late, with thick walls and ghosts, and a pose that wanders.
+      slam: false  # read at start
+      # People who walk about, and shade the radio.
+      people: 0  # 0 to 200; read at start
+      # Boxes that the scan shows and the map never does.
+      unmapped_boxes: 0  # 0 to 200; read at start
+      # Boxes below the lidar. The robot just stops against them.
+      unseen_boxes: 0  # 0 to 200; read at start
       # A wall this near to the robot's centre is a collision. The benchmark's robot is a point.
       body_radius: 0.0  # 0 to 2 m; read at start

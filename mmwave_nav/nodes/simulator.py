@@ -8,6 +8,7 @@ from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 
 import mmwave_nav.msg as msg
+from mmwave_nav.errors import InputError
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.nodes.conversion.messages import sweep_fields
 from mmwave_nav.nodes.conversion.standard_messages import (
@@ -29,13 +30,17 @@ if TYPE_CHECKING:
 
 class SimulatorNode(StageNode):
     role = "simulator"
-    declares = ("sim.", "ros.sim_", "receiver.field_of_view_deg", "receiver.mount_yaw")
+    declares = ("sim.", "ros.sim_", "robot.radius", "receiver.field_of_view_deg", "receiver.mount_")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.simulator = chosen_scenario(self.parameters.sim).simulator(self.parameters)
         self._sweep_times, self._map_times = Metronome(), Metronome()
         mode, bag = self.parameters.ros.sim_mode, self.parameters.ros.sim_bag
+        if self.parameters.sim.has_troubles and mode != "full":
+            raise InputError(
+                "sim.slam, sim.people, the boxes and sim.lidar_field_deg need ros.sim_mode full"
+            )
         self._open_files = ExitStack()
         self._bag = self._open_bag(bag) if bag else None
         self._sweeps = self.advertise(topics.SWEEP.with_qos(topics.QUEUED))
@@ -75,7 +80,7 @@ class SimulatorNode(StageNode):
             sweep = self.simulator.sweep()
             self._sweeps.publish(self._as_reported(sweep, now))
             if self._bag:
-                self._bag.add(now, self.simulator.pose, sweep)
+                self._bag.add(now, self.simulator.reported_pose, sweep)
 
     def _as_reported(self, sweep: Sweep, now: float) -> msg.Sweep:
         """With the configured receiver's quirks, since ingestion will take them out."""

@@ -43,6 +43,27 @@ class SimParameters(Section):
         live=False,
     )
     lidar_range: float = parameter(3.5, "Range of the lidar.", unit="m", bounds=(0.5, 30.0))
+    lidar_field_deg: float = parameter(
+        360.0,
+        "Full width of the sector that the lidar covers, facing forwards.",
+        unit="deg",
+        bounds=(30.0, 360.0),
+        live=False,
+    )
+    slam: bool = parameter(
+        False,
+        "Map as slam_toolbox does: late, with thick walls and ghosts, and a pose that wanders.",
+        live=False,
+    )
+    people: int = parameter(
+        0, "People who walk about, and shade the radio.", bounds=(0, 200), live=False
+    )
+    unmapped_boxes: int = parameter(
+        0, "Boxes that the scan shows and the map never does.", bounds=(0, 200), live=False
+    )
+    unseen_boxes: int = parameter(
+        0, "Boxes below the lidar. The robot just stops against them.", bounds=(0, 200), live=False
+    )
     body_radius: float = parameter(
         0.0,
         "A wall this near to the robot's centre is a collision. The benchmark's robot is a point.",
@@ -50,3 +71,9 @@ class SimParameters(Section):
         bounds=(0.0, 2.0),
         live=False,
     )
+
+    @property
+    def has_troubles(self) -> bool:
+        """Whether the map alone no longer tells the robot where it can drive."""
+        bodies = self.people + self.unmapped_boxes + self.unseen_boxes
+        return self.slam or bodies > 0 or self.lidar_field_deg < 360

@@ -1,10 +1,10 @@
-"""A 360° lidar, and the map that a perfect SLAM would build from it."""
+"""A lidar, and the map that a perfect SLAM would build from it."""
 
 import math
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, Pose
+from mmwave_nav.geometry import Array, Pose, wrap_angle
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.occupancy import UNKNOWN, Cells, Mask
@@ -21,11 +21,14 @@ class Lidar:
         self.known = Grid(np.full_like(truth.cells, UNKNOWN), truth.resolution, truth.origin)
         """All that has been seen so far. It is updated in place."""
 
-    def reveal(self, position: Array, reach: float) -> None:
-        """Add what is in sight within `reach` metres to the known map."""
+    def reveal(
+        self, position: Array, reach: float, yaw: float = 0, field: float = math.tau
+    ) -> None:
+        """Add to the known map what is in sight within `reach` metres, in a sector about `yaw`."""
         count = 4 * math.ceil(RAYS_PER_CELL * math.tau * reach / self.known.resolution / 4)
         angles = (np.arange(count) + 0.5) * math.tau / count
-        self._cast(position, angles, reach, self.known.cells)
+        is_covered = np.abs(wrap_angle(angles + self.known.origin.yaw - yaw)) <= field / 2
+        self._cast(position, angles[is_covered], reach, self.known.cells)
 
     def ranges(self, pose: Pose, angles: Array, reach: float) -> Array:
         """Metres to the wall at each angle from the heading; infinite beyond `reach`."""

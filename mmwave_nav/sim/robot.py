@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from mmwave_nav.geometry import Array, Pose, arc_lengths, bearing, points_along, wrap_angle
+from mmwave_nav.sim.bodies import RADIUS, Bodies, ranges_to
 from mmwave_nav.sim.world import World
 
 STILL = 1e-9
@@ -15,13 +16,20 @@ ARC_STEP = 0.2
 
 
 class Robot:
-    """A move into a cell that is not free is refused whole, and counted as a collision."""
+    """A move into a cell that is not free is refused whole, and counted as a collision.
 
-    def __init__(self, world: World, pose: Pose) -> None:
+    A body stops the robot where they touch: a collision if the lidar shows it, and else a bump.
+    """
+
+    def __init__(
+        self, world: World, pose: Pose, bodies: Bodies | None = None, radius: float = 0.0
+    ) -> None:
+        """`world` is where the robot's centre can be, so `radius` counts only against bodies."""
         self.world = world
         self.pose = pose
         self.driven_m = 0.0
-        self.collisions = 0
+        self.collisions = self.bumps = 0
+        self._bodies, self._reach = bodies, radius + RADIUS
 
     def follow(self, path: Array, distance: float) -> bool:
         """Move up to `distance` along a path and face that way. False if it was refused."""
@@ -51,6 +59,24 @@ class Robot:
         if not all(self.world.is_visible(start, end) for start, end in pairwise(stretch)):
             self.collisions += 1
             return False
-        self.driven_m += float(arc_lengths(stretch)[-1])
-        self.pose = Pose(float(stretch[-1, 0]), float(stretch[-1, 1]), wrap_angle(yaw))
-        return True
+        length, end = float(arc_lengths(stretch)[-1]), stretch[-1]
+        seen = unseen = math.inf
+        if bodies := self._bodies:
+            seen, unseen = (self._room(stretch, kind) for kind in (bodies.visible, bodies.unseen))
+        if is_stopped := min(seen, unseen) < length:
+            self.collisions += seen <= unseen
+            self.bumps += seen > unseen
+            length = min(seen, unseen)
+            end = points_along(stretch, length)
+        self.driven_m += length
+        self.pose = Pose(float(end[0]), float(end[1]), wrap_angle(yaw))
+        return not is_stopped
+
+    def _room(self, stretch: Array, centres: Array) -> float:
+        """How far along a stretch the robot gets before it touches one of these bodies."""
+        if len(centres):
+            for passed, (start, end) in zip(arc_lengths(stretch), pairwise(stretch), strict=False):
+                (room,) = ranges_to(centres, start, np.array([bearing(start, end)]), self._reach)
+                if room < math.dist(start, end):
+                    return float(passed + room)
+        return math.inf

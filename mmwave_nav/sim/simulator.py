@@ -1,5 +1,8 @@
 """A robot with a lidar and a radio, in a building that only this object knows."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,17 +10,26 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters
+from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.scan import Scan
+from mmwave_nav.sim.bodies import Bodies, ranges_to
 from mmwave_nav.sim.lidar import Lidar
 from mmwave_nav.sim.link import Link, Radio, receive
+from mmwave_nav.sim.propagation import MATERIALS, Propagation
 from mmwave_nav.sim.robot import Robot
+from mmwave_nav.sim.slam import Slam
 from mmwave_nav.sim.surfaces import Surfaces
 from mmwave_nav.sim.survey import Survey
 from mmwave_nav.sim.tracer import RayTracer
 from mmwave_nav.sim.world import World
 
-STEP_M = 0.25
-"""How far the robot moves in one step of the benchmark."""
+STEP_M, STEP_S = 0.25, 1.0
+"""How far the robot moves in one step of the benchmark, and how long that takes."""
+BEAMS = 360
+"""Of a scan that goes all the way round."""
+FOOTPRINT_SHARE = 0.8
+"""The share of `robot.radius` that meets people and boxes: it is a circle around the robot."""
 REACHED_M = 0.5
 """The robot is at the transmitter within this distance, with no wall between."""
 SURVEY_GAP_M = 1.0
@@ -27,7 +39,8 @@ SURVEY_GAP_M = 1.0
 class Simulator:
     """The radio replays `survey` if there is one, and is otherwise the ray tracer.
 
-    The navigator may be given `pose`, `sweep()` and `scan()`. All else is ground truth.
+    The navigator may be given `reported_pose`, `sweep()`, `scan()`, `laser_scan()` and `time`.
+    All else is ground truth.
     """
 
     def __init__(
@@ -37,20 +50,45 @@ class Simulator:
         transmitter: ArrayLike | None,
         parameters: Parameters | None = None,
         survey: Survey | None = None,
+        *,
+        walls: Grid | None = None,
+        propagation: Propagation | None = None,
     ) -> None:
+        """`walls` is the map less its furniture: what the wave meets, and what parts two rooms.
+        `propagation` takes the place of the one that `sim.walls` names.
+        """
         self.parameters = parameters or Parameters()
+        sim = self.parameters.sim
+        self.time = 0.0
         self.world = World(grid)
+        self.walls = self.world if walls is None else World(walls)
         self.lidar = Lidar(self.world)
-        self.robot = Robot(self.world.inflated(self.parameters.sim.body_radius), start)
+        self.slam = Slam(self.world.grid, sim.seed) if sim.slam else None
+        self.robot = Robot(self.world.inflated(sim.body_radius), start)
+        self._propagation = propagation or MATERIALS[sim.walls]
         self.transmitter: Array | None = None
         self._radio: Radio | None = None
         self._rng = np.random.default_rng(self.parameters.sim.seed)
         self.place_robot(start)
         self.place_transmitter(transmitter, survey)
+        ends = [point for point in (start.position, self.transmitter) if point is not None]
+        self.bodies = Bodies(self.world, sim, ends)
+        radius = max(sim.body_radius, FOOTPRINT_SHARE * self.parameters.robot.radius)
+        self.robot = Robot(self.robot.world, start, self.bodies, radius)
 
     @property
     def pose(self) -> Pose:
         return self.robot.pose
+
+    @property
+    def reported_pose(self) -> Pose:
+        """Where the robot believes that it is."""
+        return Pose(*np.add(self.pose, self.slam.error).tolist()) if self.slam else self.pose
+
+    @property
+    def scan_angles(self) -> Array:
+        half = math.radians(self.parameters.sim.lidar_field_deg) / 2
+        return np.linspace(-half, half, round(BEAMS * half / math.pi), endpoint=False)
 
     @property
     def at_transmitter(self) -> bool:
@@ -58,7 +96,7 @@ class Simulator:
         return (
             transmitter is not None
             and float(np.hypot(*(transmitter - position))) <= REACHED_M
-            and self.world.is_visible(position, transmitter)
+            and self.walls.is_visible(position, transmitter)
         )
 
     def place_robot(self, pose: Pose) -> None:
@@ -73,7 +111,7 @@ class Simulator:
             self.transmitter = self._radio = None
             return
         point = np.array(position, dtype=float)
-        if not self.world.is_free(point):
+        if not self.walls.is_free(point):
             raise self._misplaced("transmitter", point)
         if survey is not None:
             here = self.pose.position
@@ -83,20 +121,36 @@ class Simulator:
                     f"the survey's nearest point is {gap:.1f} m from the start; is it of this map?"
                 )
         self.transmitter = point
-        self._radio = survey or RayTracer(Surfaces(self.world), point)
+        self._radio = survey or RayTracer(Surfaces(self.walls), point, self._propagation)
 
     def scan(self) -> Grid:
-        """Look around, and return all that is known. It is one grid, updated in place."""
-        self.lidar.reveal(self.pose.position, self.parameters.sim.lidar_range)
-        return self.lidar.known
+        """Look around, and return the map. Without `sim.slam` it is one grid, updated in place."""
+        sim, pose = self.parameters.sim, self.pose
+        if self.slam is None:
+            field = math.radians(sim.lidar_field_deg)
+            self.lidar.reveal(pose.position, sim.lidar_range, pose.yaw, field)
+            return self.lidar.known
+        if self.slam.wants_scan(self.reported_pose):
+            ranges = self._ranges(self.scan_angles, self.bodies.people)
+            self.slam.add_scan(self.reported_pose, self.scan_angles, ranges)
+        return self.slam.map()
 
     def ranges(self, angles: Array) -> Array:
         """A laser scan at these angles from the heading; infinite where nothing is in range."""
-        return self.lidar.ranges(self.pose, angles, self.parameters.sim.lidar_range)
+        return self._ranges(angles, self.bodies.visible)
+
+    def laser_scan(self) -> Scan:
+        angles = self.scan_angles
+        return Scan(angles, self.ranges(angles), self.parameters.sim.lidar_range)
 
     def link(self) -> Link:
-        """The true link at the robot."""
-        return self._radio.link(self.pose.position) if self._radio else Link()
+        """The true link at the antenna."""
+        if self._radio is None or self.transmitter is None:
+            return Link()
+        antenna = antenna_pose(self.pose, self.parameters.receiver).position
+        link = self._radio.link(antenna)
+        shadows_db = self.bodies.shadows_db(antenna, link.aoa, self.transmitter)
+        return replace(link, snr_db=link.snr_db - shadows_db)
 
     def sweep(self, link: Link | None = None) -> Sweep:
         """What the receiver reports. Pass `link()` if it is at hand."""
@@ -104,10 +158,26 @@ class Simulator:
 
     def step(self, path: Array, heading: float | None = None) -> None:
         """One move of the benchmark: along the path, or with none, a turn on the spot."""
+        error = self.slam.error if self.slam else np.zeros(3)
         if len(path):
-            self.robot.follow(path, STEP_M)
+            self.robot.follow(path - error[:2], STEP_M)
         elif heading is not None:
-            self.robot.turn_to(heading)
+            self.robot.turn_to(heading - float(error[2]))
+        self.advance(STEP_S)
+
+    def advance(self, seconds: float) -> None:
+        """Let time pass for all but the robot."""
+        self.time += seconds
+        self.bodies.walk(seconds, self.pose.position, self.parameters.robot.radius)
+        if self.slam:
+            self.slam.advance(seconds)
+
+    def _ranges(self, angles: Array, bodies: Array) -> Array:
+        pose, reach = self.pose, self.parameters.sim.lidar_range
+        ranges = ranges_to(bodies, pose.position, np.add(angles, pose.yaw))
+        ranges = np.minimum(ranges, self.lidar.ranges(pose, angles, reach))
+        ranges = self.slam.noisy(ranges) if self.slam else ranges
+        return np.where(ranges < reach, ranges, np.inf)
 
     def _misplaced(self, name: str, point: Array) -> InputError:
         grid = self.world.grid

@@ -50,6 +50,8 @@ class SearchResult:
     driven_m: float = 0.0
     steps: int = 0
     collisions: int = 0
+    bumps: int = 0
+    """Steps spent against a box that the lidar cannot see."""
     start_link_state: LinkState = LinkState.OUTAGE
     decision: Decision = field(default_factory=Decision)
     """The last one."""
@@ -96,10 +98,13 @@ def run_search(
     """Search until the navigator ends it. `on_step` may watch, or move the transmitter."""
     result = SearchResult(reached=simulator.at_transmitter)
     while result.steps < max_steps and not result.decision.finished:
-        pose, grid, link = simulator.pose, simulator.scan(), simulator.link()
+        pose, grid, link = simulator.reported_pose, simulator.scan(), simulator.link()
         sweep = simulator.sweep(link)
+        # In the homes' protocol the navigator gets the map alone.
+        is_troubled = simulator.parameters.sim.has_troubles
+        scan_and_time = (simulator.laser_scan(), simulator.time) if is_troubled else ()
         began = time.process_time()
-        decision = navigator.step(pose, sweep, grid)
+        decision = navigator.step(pose, sweep, grid, *scan_and_time)
         step = Step(result.steps, pose, sweep, grid, decision, link, time.process_time() - began)
         _score(result, step, navigator, simulator)
         if on_step:
@@ -109,6 +114,7 @@ def run_search(
         if not result.reached:
             result.length_m, result.reached = simulator.robot.driven_m, simulator.at_transmitter
     result.driven_m, result.collisions = simulator.robot.driven_m, simulator.robot.collisions
+    result.bumps = simulator.robot.bumps
     return result
 
 

@@ -21,7 +21,6 @@ from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Outcome
 from mmwave_nav.sim.simulator import Simulator
 
-SCAN_ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
 SCAN_RATE = 10.0
 COMMAND_TIMEOUT = 0.5
 """Like a real base, it stops when commands do."""
@@ -109,6 +108,7 @@ class SimulatedBase:
             self._twist = (0.0, 0.0)
         if any(self._twist):
             self._simulator.robot.drive(*self._twist, self._period)
+        self._simulator.advance(self._period)
         self._publish_pose()
         if self._scan_times.take(self._now, SCAN_RATE):
             self._publish_scan()
@@ -117,7 +117,7 @@ class SimulatedBase:
         self._sense(self._now)
 
     def _publish_pose(self) -> None:
-        ros, pose = self._node.parameters.ros, self._simulator.pose
+        ros, pose = self._node.parameters.ros, self._simulator.reported_pose
         header = Header(stamp=time_message(self._now), frame_id=ros.map_frame)
         odometry = Odometry(header=header, child_frame_id=ros.base_frame)
         odometry.pose.pose = pose_message(pose)
@@ -130,12 +130,13 @@ class SimulatedBase:
 
     def _publish_scan(self) -> None:
         parameters = self._node.parameters
-        ranges = self._simulator.ranges(SCAN_ANGLES)
+        angles = self._simulator.scan_angles
+        ranges = self._simulator.ranges(angles)
         scan = LaserScan(
             header=Header(stamp=time_message(self._now), frame_id=parameters.ros.base_frame),
-            angle_min=float(SCAN_ANGLES[0]),
-            angle_max=float(SCAN_ANGLES[-1]),
-            angle_increment=math.tau / len(SCAN_ANGLES),
+            angle_min=float(angles[0]),
+            angle_max=float(angles[-1]),
+            angle_increment=float(angles[1] - angles[0]),
             scan_time=1 / SCAN_RATE,
             range_max=parameters.sim.lidar_range,
             ranges=array("f", ranges.astype(np.float32).tobytes()),
