@@ -31,7 +31,9 @@ def rotation(angle: float) -> Array:
 
 def arc_lengths(path: Array) -> Array:
     """The distance along a polyline to each of its points."""
-    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
+    legs, lengths = np.subtract(path[1:], path[:-1]), np.zeros(max(len(path), 1))
+    np.hypot(legs[:, 0], legs[:, 1]).cumsum(out=lengths[1:])
+    return lengths
 
 
 def points_along(path: Array, distances: ArrayLike) -> Array:

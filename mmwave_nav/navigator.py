@@ -13,6 +13,7 @@ from mmwave_nav.mapping.layout import Layout
 from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
+from mmwave_nav.planning.path_planner import remainder
 from mmwave_nav.planning.planner import Planner
 from mmwave_nav.planning.strategy import Strategy
 from mmwave_nav.radio.classifier import LinkClassifier
@@ -37,8 +38,13 @@ class Navigator:
         self.estimator = Estimator(parameters, self.planner.strategy.uses_belief_grid)
         # What the stages last handed on, for displays.
         self.observation: Observation | None = None
-        self.layout = Layout()
         self.belief = Belief()
+        self._grid: Grid | None = None
+
+    @property
+    def layout(self) -> Layout:
+        """The last map as shapes. Only displays need its circles, so they are made on demand."""
+        return Layout() if self._grid is None else self.converter.convert(self._grid)
 
     @classmethod
     def from_yaml(cls, path: str | PathLike[str]) -> "Navigator":
@@ -53,14 +59,20 @@ class Navigator:
         scan: Scan | None = None,
         time: float | None = None,
     ) -> Decision:
-        """Take in one sweep, made at `pose`, and the map as it is known now."""
+        """Take in one sweep and one scan, made with the robot at `pose`, and the map as it is now.
+
+        The sweep's angles are from the robot's +x, as seen from `receiver.mount_x` and `mount_y`.
+        `time` is in seconds. Without it, the robot's strides tell how long a step takes.
+        """
         if not pose.is_finite:
             reason = f"staying: the pose {tuple(pose)} is not finite"
             return Decision(transmitter=self.belief.transmitter, reason=reason)
         self.observation = self.classifier.classify(antenna_pose(pose, self._receiver), sweep)
-        self.layout = self.converter.convert(grid)
-        self.belief = self.estimator.update(self.observation, grid, self.layout.walls)
-        return self.planner.plan(pose, self.observation, self.belief, grid, self.layout, scan, time)
+        self._grid, walls = grid, self.converter.walls(grid)
+        self.belief = self.estimator.update(self.observation, grid, walls)
+        return self.planner.plan(
+            pose, self.observation, self.belief, grid, Layout(walls), scan, time
+        )
 
 
 def warm_up(parameters: Parameters | None = None) -> None:
@@ -70,7 +82,14 @@ def warm_up(parameters: Parameters | None = None) -> None:
     cells[12:108, 12:90] = FREE
     cells[50:70, 50:54] = OCCUPIED
     navigator = Navigator(parameters)
+    scan = Scan(np.linspace(-3.0, 3.0, 200), np.linspace(0.8, 1.0, 200), 3.0)
     for step, snr_db in enumerate((50.0, 50.0, 38.0, 38.0, 15.0)):
         cells[12:108, 90 + step] = FREE
         sweep = Sweep([0.1, 1.2, -2.0], [snr_db, snr_db - 9, snr_db - 14])
-        navigator.step(Pose(1.4 + 0.2 * step, 3.0), sweep, Grid(cells, 0.05))
+        pose, grid = Pose(1.4 + 0.2 * step, 3.0), Grid(cells, 0.05)
+        navigator.step(pose, sweep, grid, scan if step == 4 else None)
+    # What only a recovery needs.
+    terrain = navigator.planner.costmap.terrain
+    terrain.block(np.ones(2), 0.1)
+    terrain.close_unknown(pose.position, 1.0)
+    remainder(terrain.route_on_known_floor(pose.position, np.ones(2), 0.1), pose.position)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,16 +52,18 @@ class Scan:
         object.__setattr__(self, "ranges", np.where(is_measured, ranges, np.nan)[order])
         object.__setattr__(self, "range_max", range_max)
 
+    @cached_property
     def lone_returns(self) -> Mask:
         """Which returns stand well before the beams on both sides: a thin leg, or a stray."""
-        beyond = self.ranges + STEP_IN_DEPTH
-        return (np.roll(self.ranges, 1) > beyond) & (np.roll(self.ranges, -1) > beyond)
+        around = np.concatenate([self.ranges[-1:], self.ranges, self.ranges[:1]])
+        return np.minimum(around[:-2], around[2:]) > self.ranges + STEP_IN_DEPTH
 
     def measured(self, least: float) -> Mask:
         """Which beams tell of the world: not of the body within `least` metres, nor of dust."""
-        between = (np.roll(self.angles, -1) - np.roll(self.angles, 1)) % math.tau
-        width = between * np.minimum(self.ranges, 1e6)
-        return (self.ranges > least) & ~(self.lone_returns() & (width < THINNEST))
+        is_measured, lone = self.ranges > least, np.flatnonzero(self.lone_returns)
+        between = self.angles.take(lone + 1, mode="wrap") - self.angles[lone - 1]
+        is_measured[lone[between % math.tau * self.ranges[lone] < THINNEST]] = False
+        return is_measured
 
     def returns(self, least: float = 0.0) -> Array:
         """(K, 2): where the `measured` beams end, in the robot's frame."""

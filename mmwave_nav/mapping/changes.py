@@ -30,13 +30,8 @@ class ChangeTracker:
         if last is None or _geometry(last) != _geometry(grid):
             self._last = Grid(grid.cells.copy(), grid.resolution, grid.origin)
             return Change((slice(0, grid.cells.shape[0]), slice(0, grid.cells.shape[1])), True)
-        rows = np.flatnonzero(_differing_rows(last.cells, grid.cells))
-        if not len(rows):
-            return None
-        band = slice(int(rows[0]), int(rows[-1]) + 1)
-        columns = np.flatnonzero((last.cells[band] != grid.cells[band]).any(axis=0))
-        last.cells[band] = grid.cells[band]
-        return Change((band, slice(int(columns[0]), int(columns[-1]) + 1)), False)
+        top, end, left, right = _catch_up(last.cells, grid.cells)
+        return Change((slice(top, end), slice(left, right)), False) if top < end else None
 
 
 def _geometry(grid: Grid) -> tuple[object, ...]:
@@ -44,11 +39,23 @@ def _geometry(grid: Grid) -> tuple[object, ...]:
 
 
 @kernel
-def _differing_rows(before: Cells, after: Cells) -> Cells:
-    differing = np.zeros(len(before), np.int8)
-    for row in range(len(before)):
+def _catch_up(before: Cells, after: Cells) -> tuple[int, int, int, int]:
+    """Make `before` equal to `after`, and return the rows and columns that held the differences."""
+    height, width = before.shape
+    top, end, left, right = height, 0, width, 0
+    for row in range(height):
+        old, new = before[row], after[row]
         bits = np.int8(0)
-        for column in range(before.shape[1]):
-            bits |= before[row, column] ^ after[row, column]
-        differing[row] = bits
-    return differing
+        for column in range(width):
+            bits = np.int8(bits | (old[column] ^ new[column]))
+        if bits:
+            top, end = min(top, row), row + 1
+            first, last = 0, width
+            while first < left and old[first] == new[first]:
+                first += 1
+            while last > right and old[last - 1] == new[last - 1]:
+                last -= 1
+            left, right = first, last
+            for column in range(width):
+                old[column] = new[column]
+    return top, end, left, right

@@ -26,39 +26,53 @@ def refresh_clearance(
 ) -> Box:
     """Redo all that the cells in `changed` can affect, and return the box of that."""
     reach = math.ceil(ceiling / resolution)
-    offsets = np.arange(-reach, reach + 1) * resolution
-    cone = np.hypot(offsets[:, None], offsets).astype(np.float32)
-    affected = grown(changed, reach, cells.shape)
-    rows, columns = grown(affected, reach, cells.shape)
-    clearance[affected] = ceiling
-    _stamp(clearance, cells, cone, rows.start, rows.stop, columns.start, columns.stop)
+    affected = rows, columns = grown(changed, reach, cells.shape)
+    window = rows.start, rows.stop, columns.start, columns.stop
+    _transform(clearance, cells, window, reach, resolution, ceiling)
     return affected
 
 
 @kernel
-def _stamp(
-    clearance: Clearance, cells: Cells, cone: Clearance, top: int, end: int, left: int, right: int
+def _transform(
+    clearance: Clearance,
+    cells: Cells,
+    window: tuple[int, int, int, int],
+    reach: int,
+    resolution: float,
+    ceiling: float,
 ) -> None:
-    height, width = cells.shape
-    reach = len(cone) // 2
-    for row in range(top, end):
-        for column in range(left, right):
-            if cells[row, column] != OCCUPIED:
-                continue
-            clearance[row, column] = 0.0
-            if (
-                cells[max(row - 1, 0), column] == OCCUPIED
-                and cells[min(row + 1, height - 1), column] == OCCUPIED
-                and cells[row, max(column - 1, 0)] == OCCUPIED
-                and cells[row, min(column + 1, width - 1)] == OCCUPIED
-            ):
-                continue  # The inside of an obstacle is never the nearest part of it.
-            first, last = max(column - reach, 0), min(column + reach + 1, width)
-            for other in range(max(row - reach, 0), min(row + reach + 1, height)):
-                target = clearance[other, first:last]
-                source = cone[other - row + reach, first - column + reach :]
-                for i in range(last - first):
-                    target[i] = min(target[i], source[i])
+    """The exact distance transform up to `reach` cells: along the columns, then along the rows.
+
+    Each inner loop runs over a slice from its start, so that it compiles to vector instructions.
+    """
+    top, end, left, right = window
+    first_row, end_row = max(top - reach, 0), min(end + reach, cells.shape[0])
+    first, last = max(left - reach, 0), min(right + reach, cells.shape[1])
+    rises = np.full((end_row - first_row + 2, right - left + 2 * reach), reach + 1, np.int32)
+    inside = slice(first - left + reach, last - left + reach)
+    for row in range(1, len(rises) - 1):
+        here, below = rises[row, inside], rises[row - 1, inside]
+        values = cells[first_row + row - 1, first:last]
+        for i in range(len(values)):
+            here[i] = 0 if values[i] == OCCUPIED else min(below[i], reach) + 1
+    squares, least = np.empty(rises.shape[1], np.int32), np.empty(right - left, np.int32)
+    scale, most = np.float32(resolution), np.float32(ceiling)
+    for row in range(len(rises) - 2, top - first_row, -1):
+        here, above = rises[row], rises[row + 1]
+        for i in range(len(here)):
+            here[i] = min(here[i], np.int32(above[i] + 1))
+            squares[i] = here[i] * here[i]
+        if first_row + row - 1 >= end:
+            continue
+        least[:] = (reach + 1) ** 2
+        for shift in range(2 * reach + 1):
+            beside, run = squares[shift:], np.int32((shift - reach) ** 2)
+            for i in range(len(least)):
+                least[i] = min(least[i], np.int32(beside[i] + run))
+        target = clearance[first_row + row - 1, left:right]
+        for i in range(len(least)):
+            distance = np.sqrt(np.float32(least[i])) * scale
+            target[i] = distance if distance < most else most
 
 
 @kernel

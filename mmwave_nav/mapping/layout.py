@@ -24,4 +24,5 @@ class Walls:
 class Layout:
     walls: Walls = field(default_factory=Walls)
     circles: Array = field(default_factory=lambda: np.empty((0, 3)))
-    """(M, 3): x, y and radius of circles that cover the boundary of every obstacle."""
+    """(M, 3): x, y and radius of circles that cover the boundary of every obstacle, for displays.
+    The planner covers its own costmap in the same way."""

@@ -52,7 +52,7 @@ class ObstacleLayer:
 
     def _strays(self, pose: Pose, scan: Scan) -> Mask:
         """The lone returns that have moved with the robot, as dirt on the lidar's window does."""
-        is_stray = scan.lone_returns() & (scan.ranges < MARKING_RANGE)
+        is_stray = scan.lone_returns & (scan.ranges < MARKING_RANGE)
         lone = direction(scan.angles[is_stray]) * scan.ranges[is_stray, None]
         turned = abs(math.remainder(pose.yaw - self._lone_at.yaw, math.tau))
         if max(math.dist(pose[:2], self._lone_at[:2]), turned) > ELSEWHERE:
@@ -147,9 +147,9 @@ def _mark(
         r, c, slack = int(y), int(x), int(distance * HEADING_TOLERANCE)
         if cells[r, c] >= OCCUPIED_FROM or (distance > near and cells[r, c] != UNKNOWN):
             continue
-        around = (
-            slice(max(r - slack, 0), r + slack + 1),
-            slice(max(c - slack, 0), c + slack + 1),
-        )
-        if np.minimum(mapped[around], cells[around]).max() < OCCUPIED_FROM:
-            cells[r, c] = OCCUPIED  # No obstacle of the map explains this return.
+        is_explained = False  # By an obstacle of the map that the scan has not seen through.
+        for i in range(max(r - slack, 0), min(r + slack + 1, cells.shape[0])):
+            for j in range(max(c - slack, 0), min(c + slack + 1, cells.shape[1])):
+                is_explained |= min(mapped[i, j], cells[i, j]) >= OCCUPIED_FROM
+        if not is_explained:
+            cells[r, c] = OCCUPIED

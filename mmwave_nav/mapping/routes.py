@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.clearance import Clearance
-from mmwave_nav.mapping.sight import Field, trace
+from mmwave_nav.mapping.sight import Field, trace, value_at
 from mmwave_nav.occupancy import UNKNOWN, Cells
 
 Indices = NDArray[np.int32]
@@ -136,3 +136,18 @@ def length_above(field: Field, floor: float, points: Array) -> float:
         if share < 1:
             return length
     return math.inf
+
+
+@kernel
+def least_along(field: Field, points: Array) -> float:
+    """The least value on a polyline, sampled at least every half cell."""
+    least = value_at(field, points[0, 0], points[0, 1])
+    for i in range(len(points) - 1):
+        rise, run = points[i + 1, 0] - points[i, 0], points[i + 1, 1] - points[i, 1]
+        samples = math.ceil(2 * math.hypot(rise, run))
+        for k in range(1, samples + 1):
+            share = k / samples
+            least = min(
+                least, value_at(field, points[i, 0] + share * rise, points[i, 1] + share * run)
+            )
+    return least

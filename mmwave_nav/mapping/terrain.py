@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, Pose, arc_lengths, direction, points_along
+from mmwave_nav.geometry import Array, Pose, arc_lengths, direction
 from mmwave_nav.grid import Grid
+from mmwave_nav.jit import kernel
 from mmwave_nav.mapping import routes
 from mmwave_nav.mapping.changes import Box, ChangeTracker
 from mmwave_nav.mapping.clearance import grown, keep_out, refresh_clearance
-from mmwave_nav.mapping.sight import Field, trace_all
-from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Mask
+from mmwave_nav.mapping.sight import Field, trace_all, value_at
+from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
 CLEARANCE_BEYOND_RADIUS = 0.45
 """Clearance is measured this far past the robot's edge, in metres."""
@@ -63,9 +64,8 @@ class Terrain:
             self._closed = np.zeros(shape, np.bool_)
             self._touched = None
         rows, columns = (slice(side.start + 1, side.stop + 1) for side in change.box)
-        given = grid.cells[change.box]
-        solid = (given >= OCCUPIED_FROM) | ((given == UNKNOWN) & self._closed[rows, columns])
-        self.ringed.cells[rows, columns] = np.where(solid, OCCUPIED, np.minimum(given, FREE))
+        window = rows.start, rows.stop, columns.start, columns.stop
+        _three_values(self.ringed.cells, grid.cells, self._closed, window)
         self._refresh((rows, columns))
         return True
 
@@ -90,7 +90,7 @@ class Terrain:
         return self._shares(self.clearance, _ANY_CLEARANCE, starts, ends) == 1
 
     def clearance_at(self, point: Array) -> float:
-        return float(self.clearance[tuple(self._index(point))])
+        return float(value_at(self.clearance, *self.ringed.to_cells(point)))
 
     def can_step(self, start: Array, ends: Array) -> Mask:
         """Which ends the robot reaches in a straight line, nowhere tighter than it stands now."""
@@ -102,11 +102,6 @@ class Terrain:
         ends = point + farthest * _FAN
         return farthest * self._shares(self.clearance, _ANY_CLEARANCE, point, ends)
 
-    def is_clear(self, path: Array, clearance: float) -> bool:
-        """Whether every cell that a path touches has this much clearance."""
-        floor = max(clearance, _ANY_CLEARANCE)
-        return bool((self._shares(self.clearance, floor, path[:-1], path[1:]) == 1).all())
-
     def passable_length(self, path: Array) -> float:
         """How far the robot gets along a path, no tighter than it starts; infinite if through."""
         floor = max(min(self.radius, self.clearance_at(path[0])) - 1e-4, 2 * _BLOCKED_CLEARANCE)
@@ -117,9 +112,7 @@ class Terrain:
 
     def least_clearance(self, path: Array) -> float:
         """Sampled every half cell."""
-        along = np.arange(0.0, arc_lengths(path)[-1] + 1e-9, self.grid.resolution / 2)
-        rows, columns = self._index(points_along(path, along)).T
-        return float(self.clearance[rows, columns].min())
+        return routes.least_along(self.clearance, self._cells(path))
 
     def known_length(self, path: Array) -> float:
         """How far a path runs before an unknown cell; infinite if it meets none."""
@@ -234,8 +227,10 @@ class Terrain:
         return routes.search(self.ringed.cells, self.clearance, self.body, cell, goal)
 
     def _length_above(self, field: Field, floor: float, path: Array) -> float:
-        cells = np.ascontiguousarray(self.ringed.to_cells(path))
-        return routes.length_above(field, float(floor), cells) * self.grid.resolution
+        return routes.length_above(field, float(floor), self._cells(path)) * self.grid.resolution
+
+    def _cells(self, points: Array) -> Array:
+        return np.ascontiguousarray(self.ringed.to_cells(points))
 
     def _shares(self, field: Field, floor: float, starts: Array, ends: Array) -> Array:
         first, last = (
@@ -246,10 +241,23 @@ class Terrain:
 
     def _index(self, points: Array, border: int = 0) -> Field:
         last = np.subtract(self.clearance.shape, 1 + border)
-        return np.clip(self.ringed.to_cells(points), border, last).astype(np.int64)
+        return np.minimum(np.maximum(self.ringed.to_cells(points), border), last).astype(np.int64)
 
     def _flat(self, index: Field) -> int:
         return int(index[0] * self.clearance.shape[1] + index[1])
 
     def _unflat(self, cells: Field) -> Field:
         return np.column_stack(np.divmod(cells, self.clearance.shape[1]))
+
+
+@kernel
+def _three_values(
+    ringed: Cells, cells: Cells, closed: Mask, window: tuple[int, int, int, int]
+) -> None:
+    top, end, left, right = window
+    for row in range(top, end):
+        target, is_closed = ringed[row, left:right], closed[row, left:right]
+        given = cells[row - 1, left - 1 : right - 1]
+        for i in range(len(given)):
+            is_solid = (given[i] >= OCCUPIED_FROM) | ((given[i] == UNKNOWN) & is_closed[i])
+            target[i] = OCCUPIED if is_solid else min(given[i], FREE)

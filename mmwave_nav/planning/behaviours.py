@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, Pose, arc_lengths, points_along, wrap_angle
+from mmwave_nav.geometry import Array, Pose, arc_lengths, wrap_angle
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.path_planner import cut, remainder
@@ -91,5 +91,6 @@ class Trail:
 
 def course(path: Array) -> float:
     """The direction in which a path sets out."""
-    x, y = points_along(path, 2 * AT_END) - path[0]
+    offsets = path - path[0]
+    x, y = offsets[np.argmax(np.hypot(offsets[:, 0], offsets[:, 1]) > AT_END)]
     return math.atan2(y, x)

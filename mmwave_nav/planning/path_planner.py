@@ -8,6 +8,7 @@ import numpy as np
 
 from mmwave_nav.estimation.ekf_bank.mirrors import apparent_source
 from mmwave_nav.geometry import Array, Pose, arc_lengths, bearing, points_along
+from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.circles import circles_near
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.parameters import Parameters
@@ -158,11 +159,24 @@ def cut(path: Array, length: float) -> Array:
 
 def remainder(path: Array, position: Array, least: float = 0.1) -> Array | None:
     """A path from `position` on; None if that is off its first stretch or `least` from its end."""
-    lengths = arc_lengths(path)
-    along = np.arange(0.0, min(lengths[-1], LONGEST_STRIDE), LEAST_MOVE)
-    gaps = np.hypot(*(points_along(path, along) - position).T)
-    if not len(along) or gaps.min() > ON_PATH:
+    gap, passed, left = _locate(np.ascontiguousarray(path), position[0], position[1])
+    if gap > ON_PATH or left < least:
         return None
-    passed = np.searchsorted(lengths, along[np.argmin(gaps)] + LEAST_MOVE)
-    rest = np.vstack([position, path[passed:]])
-    return rest if arc_lengths(rest)[-1] >= least else None
+    return np.concatenate([position[None], path[passed:]])
+
+
+@kernel
+def _locate(path: Array, x: float, y: float) -> tuple[float, int, float]:
+    """The distance to the path's first stretch, the points passed there, and the length left."""
+    gap, passed, reached, length = math.inf, 0, 0.0, 0.0
+    for i in range(len(path) - 1):
+        dx, dy = path[i + 1, 0] - path[i, 0], path[i + 1, 1] - path[i, 1]
+        leg = math.hypot(dx, dy)
+        if leg > 0 and length < LONGEST_STRIDE:
+            along = ((x - path[i, 0]) * dx + (y - path[i, 1]) * dy) / leg
+            along = min(max(along, 0.0), leg, LONGEST_STRIDE - length)
+            off = math.hypot(path[i, 0] + along / leg * dx - x, path[i, 1] + along / leg * dy - y)
+            if off < gap:
+                gap, passed, reached = off, i + 1 + (leg - along < LEAST_MOVE), length + along
+        length += leg
+    return gap, passed, length - reached

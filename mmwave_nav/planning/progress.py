@@ -11,6 +11,8 @@ SLOWEST_SHARE = 0.25
 """Of its top speed. No more than this is asked of a robot, however slow it is."""
 TURNING = 0.1
 """Radians a second. A robot that turns faster is lining up with its path, and not yet pushing."""
+LONGEST_SLIP = 0.6
+"""Metres. SLAM corrects a slip sooner, so a longer jump of the pose is something else."""
 PLACE = 2.0
 """Metres within which hold-ups count as being at one place."""
 PATCH = 0.5
@@ -20,29 +22,40 @@ LINGERING = 4.0
 
 
 class ProgressChecker:
-    """As Nav2's: the robot must move a given distance within a given time."""
+    """As Nav2's: the robot must move a given distance within a given time.
+
+    Moves count with their sign, along the path or along the robot's heading. When its wheels slip,
+    odometry runs on and SLAM keeps pulling the pose back, and that adds up to nothing.
+    """
 
     def __init__(self) -> None:
-        self._anchor = self._last = Pose(math.inf, math.inf)
-        self._seconds = self._turned = 0.0
+        self._last = Pose(math.inf, math.inf)
+        self.reset()
 
     def reset(self) -> None:
-        self._anchor, self._seconds, self._turned = self._last, 0.0, 0.0
+        self._along_path = self._forwards = self._seconds = self._turned = 0.0
 
-    def is_stuck(self, pose: Pose, driven_for: float, parameters: Parameters) -> bool:
-        """`driven_for` is how long the robot has had a path to follow since the last call."""
+    def is_stuck(
+        self, pose: Pose, course: float | None, period: float, parameters: Parameters
+    ) -> bool:
+        """`course` is where it was to drive for the last `period` seconds, if anywhere."""
         allowance = parameters.recovery.movement_time_allowance
-        radius = min(
+        required = min(
             parameters.recovery.required_movement_radius,
             SLOWEST_SHARE * parameters.follower.max_speed * allowance,
         )
-        turn, self._last = abs(wrap_angle(pose.yaw - self._last.yaw)), pose
-        if math.dist(pose[:2], self._anchor[:2]) >= radius:
+        last, self._last = self._last, pose
+        dx, dy, turn = pose.x - last.x, pose.y - last.y, abs(wrap_angle(pose.yaw - last.yaw))
+        if math.hypot(dx, dy) > LONGEST_SLIP:
             self.reset()
-        elif driven_for:
+        elif course is not None:
+            self._along_path += dx * math.cos(course) + dy * math.sin(course)
+            self._forwards += dx * math.cos(pose.yaw) + dy * math.sin(pose.yaw)
             self._turned += turn
-            if turn <= TURNING * driven_for or self._turned > math.tau:
-                self._seconds += driven_for
+            if max(self._along_path, self._forwards) >= required:
+                self.reset()
+            elif turn <= TURNING * period or self._turned > math.tau:
+                self._seconds += period
         return self._seconds >= allowance - 1e-9
 
 

@@ -44,7 +44,8 @@ class Recovery:
         self._at_rim_for = 0.0
         self._news_at: Array = np.full(2, np.inf)
         self._floor_when_cleared = -math.inf
-        self._is_driving = False
+        self._course: float | None = None
+        """The direction in which the last decision had the robot drive."""
 
     def observe(self, pose: Pose, period: float) -> None:
         """Take in where the last decision has brought the robot, `period` seconds later."""
@@ -54,7 +55,7 @@ class Recovery:
         """Add what no sensor shows: what the robot pushes against, and what SLAM fails to map."""
         pose, period = self._pose, self._period
         self._trail.add(pose.position)
-        if self._progress.is_stuck(pose, period * self._is_driving, self.parameters):
+        if self._progress.is_stuck(pose, self._course, period, self.parameters):
             self._back_off()
         if has_scan or (self._costmap.has_news and math.dist(pose[:2], self._news_at) > 0.05):
             self._without_news_for, self._news_at = 0.0, pose.position
@@ -118,7 +119,7 @@ class Recovery:
         """The robot pushes against something that no sensor shows."""
         position = self._pose.position
         gap = self._terrain.radius + BLOCKED_RADIUS
-        self._terrain.block(position + gap * direction(course(self._last.path)), BLOCKED_RADIUS)
+        self._terrain.block(position + gap * direction(self._course or 0.0), BLOCKED_RADIUS)
         self._behaviour = self._trail.back_up(position)
         self._progress.reset()
 
@@ -145,7 +146,7 @@ class Recovery:
     def _watched(self, decision: Decision, is_held_up: bool) -> Decision:
         parameters, self._last = self.parameters, decision
         least = parameters.recovery.required_movement_radius
-        self._is_driving = arc_lengths(decision.path)[-1] > least
+        self._course = course(decision.path) if arc_lengths(decision.path)[-1] > least else None
         if objection := self._watchdog.objection(self._pose, self._period, is_held_up, parameters):
             return Decision(outcome=Outcome.UNREACHABLE, reason=f"{objection}: {decision.reason}")
         return decision
