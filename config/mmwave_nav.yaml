@@ -20,12 +20,19 @@
       serial_port: "/dev/ttyUSB0"
       # Speed of the serial port.
       baud_rate: 115200  # 300 to 12000000 bit/s
+      # Whether the serial port uses RTS/CTS flow control, as u-blox's own tools do.
+      rts_cts: false
       # Local IP address to listen on. Whoever can send to it can steer the robot.
       udp_address: "127.0.0.1"
       # UDP port to listen on.
       udp_port: 5600  # 1 to 65535
       # CSV file, or folder of them, with the beam patterns that turn SNRs into an angle.
       beam_table: ""  # read at start
+      # For a radio that reports raw phases: a CSV file of its elements' positions, or the name of a
+      # built-in one.
+      array: "mikrotik_wap60g"  # read at start
+      # The phase that each element adds, as `mmwave-nav calibrate --array` writes it.
+      array_phases_deg: ""  # read at start
       # The transmitter to search for. If empty, the first one that is heard.
       transmitter_id: ""
       # 1 if the receiver's angles grow anticlockwise, -1 if clockwise.
@@ -34,7 +41,8 @@
       aoa_zero: 0.0  # -6.283185307 to 6.283185307 rad
       # Standard deviation of an angle of arrival.
       aoa_sigma: 0.35  # 0.001 to 1.5 rad
-      # Added to every SNR, so that line of sight nearby reads about 51 dB.
+      # Added to every SNR, so that line of sight nearby reads about 51 dB. It matters only to the
+      # link-state classifier and the baselines.
       snr_offset_db: 0.0  # -200 to 200 dB
       # Taken off every range: what the radio's own delays add to a path's length.
       range_offset: 0.0  # -10000 to 10000 m

@@ -11,10 +11,13 @@ LINE_LENGTH = 65_536
 """Characters in a line of a table, and bytes in a line from a receiver."""
 PATHS_PER_SWEEP = 64
 BEAMS = 1024
+ARRAY_ELEMENTS = 256
+TRANSMITTER_IDS = 64
+"""That one receiver tells apart."""
 BAG_MESSAGES = 5_000_000
 """On each topic that is read."""
 MESSAGE_RATE_HZ = 200
-"""Sweeps a second from one receiver."""
+"""Sweeps a second of one transmitter."""
 
 
 class RateLimit:

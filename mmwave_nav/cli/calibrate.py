@@ -2,56 +2,60 @@
 
 Put the transmitter at a known spot, 1 to 3 m away and in plain sight, and record while the robot
 turns slowly through the antenna's sector. Give --config the file that the robot ran with.
+
+With --array, fit the phase that each element of an array adds. LOG is then a capture of the radio's
+lines, made while it stands still and squarely faces its peer.
 """
 
 import argparse
 import math
 
 import numpy as np
-import yaml
 
+from mmwave_nav.cli import calibrate_array
+from mmwave_nav.cli.parameter_file import write_parameters
 from mmwave_nav.cli.recording import add_recording_arguments, read_recording
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
-from mmwave_nav.files.output import atomic_write, unused_path
-from mmwave_nav.parameters.file import FORMAT_VERSION
 from mmwave_nav.radio.calibration import calibrate
 
-EXAMPLE = "mmwave-nav calibrate my_bag --tx 2.0 0.5 --config my_robot.yaml"
+EXAMPLE = """mmwave-nav calibrate my_bag --tx 2.0 0.5 --config my_robot.yaml
+  mmwave-nav calibrate --array capture.txt --distance 2.0 --out my_router"""
 
 _MANY_OUTLIERS = 0.15
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recording_arguments(parser)
+    kind = parser.add_mutually_exclusive_group(required=True)
+    kind.add_argument(
+        "--tx", nargs=2, type=float, metavar=("X", "Y"), help="where the transmitter is"
+    )
+    kind.add_argument("--array", action="store_true", help="fit an array's phase offsets")
     parser.add_argument(
-        "--tx",
-        nargs=2,
-        type=float,
-        required=True,
-        metavar=("X", "Y"),
-        help="where the transmitter is",
+        "--distance", type=float, metavar="M", help="with --array: metres to the peer, for ranges"
     )
 
 
 def run(arguments: argparse.Namespace) -> Report:
+    if arguments.array:
+        return calibrate_array.run(arguments)
+    if arguments.distance is not None:
+        raise InputError("--distance goes with --array")
     if not np.isfinite(arguments.tx).all():
         raise InputError(f"--tx must be finite, not {arguments.tx}")
     recording, parameters = read_recording(arguments)
     try:
         fit = calibrate(recording, np.array(arguments.tx), parameters.receiver)
-        parameters.updated({f"receiver.{name}": value for name, value in fit.values.items()})
+        fitted = {f"receiver.{name}": value for name, value in fit.values.items()}
+        parameters.updated(fitted)
     except InputError as error:
         raise InputError(f"{arguments.log}: {error}") from None
     warnings = list(recording.warnings)
     if fit.outlier_share > _MANY_OUTLIERS:
         warnings.append(f"{fit.outlier_share:.0%} of the angles are outliers; is the path clear?")
 
-    document = {"format_version": FORMAT_VERSION, "receiver": fit.values}
-    text = yaml.safe_dump({"/**": {"ros__parameters": document}}, sort_keys=False)
-    path = unused_path(arguments.out / "calibration.yaml")
-    with atomic_write(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
+    path, text = write_parameters(arguments.out / "calibration.yaml", fitted)
     zero, sigma = (math.degrees(fit.values[name]) for name in ("aoa_zero", "aoa_sigma"))
     sense = "anticlockwise" if fit.values["aoa_sign"] > 0 else "clockwise"
     lines = [

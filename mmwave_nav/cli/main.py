@@ -5,6 +5,7 @@ import importlib
 import io
 import json
 import logging
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,7 +17,8 @@ from mmwave_nav.errors import InputError
 COMMANDS = {
     "run": "simulate one search",
     "locate": "find the transmitter in a recording",
-    "calibrate": "fit a receiver's sign, zero, noise and SNR offset",
+    "listen": "show what a receiver gives, without ROS",
+    "calibrate": "fit a receiver's sign, zero and noise, or an array's phases",
     "world": "turn a ROS map into a Gazebo world",
     "survey": "trace a building's radio in 3D with Sionna RT",
     "homes": "make the benchmark's homes from a clone of their authors' repository",
@@ -25,7 +27,7 @@ COMMANDS = {
     "reproduce": "repeat the paper's experiments",
     "train": "fit the link-state classifier and the belief grid's likelihood",
 }
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 
 class _Parser(argparse.ArgumentParser):
@@ -63,11 +65,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="%(message)s")
     try:
         report = arguments.run(arguments)
+    except BrokenPipeError:  # Whoever read our output, such as `head`, has had enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
     except (InputError, OSError) as error:
         print(f"mmwave-nav: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("mmwave-nav: interrupted", file=sys.stderr)
         return INTERRUPTED
-    print(json.dumps(report.as_json(), allow_nan=False) if arguments.json else report.text)
+    if text := json.dumps(report.as_json(), allow_nan=False) if arguments.json else report.text:
+        print(text)
     return report.status

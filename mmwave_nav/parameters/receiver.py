@@ -23,6 +23,9 @@ class ReceiverParameters(Section):
     baud_rate: int = parameter(
         115200, "Speed of the serial port.", unit="bit/s", bounds=(300, 12_000_000)
     )
+    rts_cts: bool = parameter(
+        False, "Whether the serial port uses RTS/CTS flow control, as u-blox's own tools do."
+    )
     udp_address: str = parameter(
         "127.0.0.1",
         "Local IP address to listen on. Whoever can send to it can steer the robot.",
@@ -33,8 +36,19 @@ class ReceiverParameters(Section):
         "CSV file, or folder of them, with the beam patterns that turn SNRs into an angle.",
         live=False,
     )
+    array: str = parameter(
+        "mikrotik_wap60g",
+        "For a radio that reports raw phases: a CSV file of its elements' positions, or the name "
+        "of a built-in one.",
+        live=False,
+    )
+    array_phases_deg: str = parameter(
+        "",
+        "The phase that each element adds, as `mmwave-nav calibrate --array` writes it.",
+        live=False,
+    )
     transmitter_id: str = parameter(
-        "", "The transmitter to search for. If empty, the first one that is heard."
+        "", "The transmitter to search for. If empty, the first one that is heard.", is_id=True
     )
     aoa_sign: float = parameter(
         1.0, "1 if the receiver's angles grow anticlockwise, -1 if clockwise.", bounds=(-1.0, 1.0)
@@ -50,7 +64,8 @@ class ReceiverParameters(Section):
     )
     snr_offset_db: float = parameter(
         0.0,
-        "Added to every SNR, so that line of sight nearby reads about 51 dB.",
+        "Added to every SNR, so that line of sight nearby reads about 51 dB. It matters only to "
+        "the link-state classifier and the baselines.",
         unit="dB",
         bounds=(-200.0, 200.0),
     )
@@ -97,3 +112,14 @@ class ReceiverParameters(Section):
             raise InputError(
                 f"receiver.udp_address must be an IP address, not {self.udp_address!r}"
             ) from None
+        self.array_offsets()
+
+    def array_offsets(self) -> list[float]:
+        """`array_phases_deg` as numbers."""
+        try:
+            offsets = [float(word) for word in self.array_phases_deg.split()]
+        except ValueError:
+            offsets = [math.nan]
+        if not all(map(math.isfinite, offsets)):
+            raise InputError("receiver.array_phases_deg must be numbers with spaces between")
+        return offsets

@@ -23,10 +23,16 @@ class Declaration:
     choices: tuple[str, ...]
     live: bool
     """Whether a running node takes a new value."""
+    is_id: bool = False
+    """Whether it is text that may well be all digits, which YAML and ROS take for a number."""
 
     def check(self, name: str, value: Any) -> Any:
         """The value in its declared type. A whole number will do for a float."""
         kind = type(self.default)
+        if self.is_id and isinstance(value, Real) and not isinstance(value, bool):
+            if isinstance(value, Integral):
+                return str(value)
+            raise InputError(f"{name} was taken for the number {value!r}; put it in quotes")
         accepted: Any = {float: Real, int: Integral}.get(kind, kind)
         if not isinstance(value, accepted) or (isinstance(value, bool) and kind is not bool):
             raise InputError(f"{name} must be {_KINDS[kind]}, not {value!r}")
@@ -47,9 +53,10 @@ def parameter(
     bounds: tuple[float, float] | None = None,
     choices: tuple[str, ...] = (),
     live: bool = True,
+    is_id: bool = False,
 ) -> Value:
     """Declare one field of a `Section`."""
-    declaration = Declaration(default, description, unit, bounds, choices, live)
+    declaration = Declaration(default, description, unit, bounds, choices, live, is_id)
     return field(default=default, metadata={"declaration": declaration})
 
 

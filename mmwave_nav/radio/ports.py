@@ -3,10 +3,12 @@
 import errno
 import os
 import socket
+import time
 from typing import Protocol
 
 from mmwave_nav import limits
 from mmwave_nav.parameters.receiver import ReceiverParameters
+from mmwave_nav.radio.datagrams import Reassembler, split_lines
 
 _BYTES_AT_ONCE = 65_536
 _DATAGRAMS_AT_ONCE = 256
@@ -29,11 +31,13 @@ class Port(Protocol):
 
 
 class SerialPort:
-    def __init__(self, device: str, baud_rate: int) -> None:
+    def __init__(self, device: str, baud_rate: int, rts_cts: bool = False) -> None:
         import serial
 
         try:
-            self._serial = serial.Serial(device, baud_rate, timeout=0, exclusive=True)
+            self._serial = serial.Serial(
+                device, baud_rate, timeout=0, rtscts=rts_cts, exclusive=True
+            )
         except OSError:
             raise
         except Exception as error:  # pyserial lets ValueError and termios.error through.
@@ -41,8 +45,7 @@ class SerialPort:
         self._unfinished = b""
 
     def read_lines(self) -> list[bytes]:
-        data = self._unfinished + self._serial.read(_BYTES_AT_ONCE)
-        *lines, rest = data.replace(b"\r", b"\n").split(b"\n")
+        *lines, rest = split_lines(self._unfinished + self._serial.read(_BYTES_AT_ONCE))
         self._unfinished = rest[: limits.LINE_LENGTH + 1]  # Enough for it to be refused.
         return lines
 
@@ -60,16 +63,17 @@ class UdpPort:
         except OSError:
             self._socket.close()
             raise
+        self._pieces = Reassembler()
 
     def read_lines(self) -> list[bytes]:
-        lines: list[bytes] = []
-        size = 0
+        now, size = time.monotonic(), 0
+        lines = self._pieces.expired(now)
         for _ in range(_DATAGRAMS_AT_ONCE):
             try:
-                datagram = self._socket.recv(_BYTES_AT_ONCE)
+                datagram, sender = self._socket.recvfrom(_BYTES_AT_ONCE)
             except BlockingIOError:
                 break
-            lines += datagram.splitlines()
+            lines += self._pieces.add(datagram, sender, now)
             if (size := size + len(datagram)) >= _BYTES_AT_ONCE:
                 break
         return lines
@@ -80,14 +84,15 @@ class UdpPort:
 
 def open_port(receiver: ReceiverParameters) -> Port:
     if receiver.source == "serial":
-        return SerialPort(receiver.serial_port, receiver.baud_rate)
+        return SerialPort(receiver.serial_port, receiver.baud_rate, receiver.rts_cts)
     return UdpPort(receiver.udp_address, receiver.udp_port)
 
 
 def port_name(receiver: ReceiverParameters) -> str:
     """Says all that `open_port` goes by."""
     if receiver.source == "serial":
-        return f"{receiver.serial_port} at {receiver.baud_rate} baud"
+        flow_control = " with RTS/CTS" if receiver.rts_cts else ""
+        return f"{receiver.serial_port} at {receiver.baud_rate} baud{flow_control}"
     return f"UDP {receiver.udp_address} port {receiver.udp_port}"
 
 

@@ -1,8 +1,10 @@
-"""A receiver as the ingestion node sees it: corrected sweeps of one transmitter, with stamps."""
+"""A receiver as the ingestion node sees it: corrected sweeps, with stamps and ids."""
 
 import logging
 import math
 import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from mmwave_nav import limits
@@ -10,10 +12,12 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.files.text import excerpt
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio import ports
+from mmwave_nav.radio.array_decoder import ArrayDecoder
 from mmwave_nav.radio.beams import BeamTable
 from mmwave_nav.radio.corrections import corrected
 from mmwave_nav.radio.lines import parse_line
 from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.radio.transmitters import Roster, same_transmitter
 
 RECONNECT_PERIOD_S = 0.5
 SILENCE_S = 2.0
@@ -36,24 +40,31 @@ class Reading:
 
 
 class Receiver:
-    """Only the device can report an outage: one that is dead or unplugged gives nothing."""
+    """Only the device can report an outage: one that is dead or unplugged gives nothing.
 
-    def __init__(self, parameters: Parameters) -> None:
+    It hands on the sweeps of `receiver.transmitter_id`. If that is empty, it hands on those of the
+    first id that it hears; or with `every_id`, those of each id up to `limits.TRANSMITTER_IDS`.
+    A sweep with no id is always handed on.
+    """
+
+    def __init__(self, parameters: Parameters, every_id: bool = False) -> None:
         self.parameters = parameters
+        self.every_id = every_id
         self.problem = ""
         """Why the port gives no sweeps, in words that lead to the fix; or empty."""
         self.dropped = 0
         self.last_dropped = ""
         """Why the last line was dropped."""
+        self.instead = ""
+        """What has come since the last usable sweep."""
         table = parameters.receiver.beam_table
         self._beams = BeamTable.load(table) if table else None
+        self._decoder = ArrayDecoder(parameters.receiver)
         self._port: ports.Port | None = None
         self._port_name = ""
         self._tried_at = self._polled_at = self._heard_at = -math.inf
-        self._instead = ""
-        """What has come since the last usable sweep."""
-        self._first_id = ""
-        self._rate = limits.RateLimit()
+        self._roster = Roster()
+        self._rates: dict[str, limits.RateLimit] = defaultdict(limits.RateLimit)
         self._warned: set[str] = set()
 
     def poll(self, now: float) -> list[Reading]:
@@ -66,28 +77,32 @@ class Receiver:
             self._drop("the port was not read for over a second", len(lines))
             lines = []
         self._polled_at = now
-        readings = [reading for line in lines if (reading := self._take(line, now))]
+        readings = [each for each in self.replay(lines, now) if self._is_within_rate(each, now)]
         if readings:
-            self._heard_at, self._instead, self.problem = now, "", ""
+            self._heard_at, self.instead, self.problem = now, "", ""
         elif self._port and abs(now - self._heard_at) > SILENCE_S:
-            cause = self._instead or "nothing comes. Is the receiver on and sending?"
+            cause = self.instead or "nothing comes. Is the receiver on and sending?"
             self.problem = f"no sweeps from {self._port_name}: {cause}"
             self._warn_once(self.problem)
         return readings
 
+    def replay(self, lines: Iterable[bytes], now: float = 0.0) -> Iterator[Reading]:
+        """The sweeps in these lines, as if they had come over the port at `now`."""
+        for data in filter(bytes.strip, lines):
+            try:
+                if reading := self._take(data, now):
+                    yield reading
+            except InputError as error:
+                self._drop(str(error))
+
     def accept(self, sweep: Sweep, stamp: float, transmitter_id: str = "") -> Reading | None:
-        """Correct a sweep as the receiver reported it. None if it is another transmitter's."""
+        """Correct a sweep as the receiver reported it. None if its transmitter is not wanted."""
         receiver = self.parameters.receiver
-        self._first_id = self._first_id or transmitter_id
-        wanted = receiver.transmitter_id or self._first_id
-        if transmitter_id and not same_transmitter(transmitter_id, wanted):
-            self._instead = (
-                f"transmitter {excerpt(transmitter_id)} is heard, but the search is for "
-                f"{excerpt(wanted)}; receiver.transmitter_id chooses"
-            )
-            self._warn_once(self._instead)
+        name = self._wanted(transmitter_id) if transmitter_id.strip() else ""
+        if name is None:
+            self._warn_once(self.instead)
             return None
-        return Reading(stamp - receiver.latency, corrected(sweep, receiver), transmitter_id)
+        return Reading(stamp - receiver.latency, corrected(sweep, receiver), name)
 
     def close(self) -> None:
         if self._port:
@@ -112,34 +127,45 @@ class Receiver:
             return []
 
     def _take(self, data: bytes, now: float) -> Reading | None:
-        try:
-            line = parse_line(data, self._beams)
-        except InputError as error:
-            self._drop(str(error))
-            return None
-        if line is None:
-            self._instead = self._instead or (
-                f"{excerpt(data)} is neither JSON nor +UUDF. Are the format and speed right?"
+        if (report := parse_line(data, self._beams)) is None:
+            self.instead = self.instead or (
+                f"{excerpt(data)} is no line that we know. Are the format and speed right?"
             )
             return None
-        reading = self.accept(line.sweep, now - line.age, line.transmitter_id)
-        if reading and not self._rate.admit(now):
+        line = self._decoder.decode(report, now, self.parameters.receiver)
+        return self.accept(line.sweep, now - line.age, line.transmitter_id) if line else None
+
+    def _wanted(self, heard: str) -> str | None:
+        """The id in one spelling, however it comes; or None, with the reason in `instead`."""
+        name, chosen = self._roster.enrol(heard), self.parameters.receiver.transmitter_id
+        if self.every_id and not chosen:
+            if name is None:
+                self.instead = (
+                    f"more than the limit of {limits.TRANSMITTER_IDS} transmitters are heard; "
+                    "the later ones are passed over"
+                )
+            return name
+        wanted = chosen or self._roster.first
+        if same_transmitter(heard, wanted):
+            return name or wanted
+        self.instead = (
+            f"transmitter {excerpt(heard)} is heard, but the search is for {excerpt(wanted)}; "
+            "receiver.transmitter_id chooses (put digits in quotes)"
+        )
+        return None
+
+    def _is_within_rate(self, reading: Reading, now: float) -> bool:
+        if not (admitted := self._rates[reading.transmitter_id].admit(now)):
             self._drop(f"sweeps come faster than the limit of {limits.MESSAGE_RATE_HZ} a second")
-            return None
-        return reading
+        return admitted
 
     def _drop(self, cause: str, count: int = 1) -> None:
         self.dropped += count
-        self.last_dropped = self._instead = cause
-        self._warn_once(f"dropping input from {self._port_name}: {cause}")
+        self.last_dropped = self.instead = cause
+        self._warn_once(f"dropping input from {self._port_name or 'the capture'}: {cause}")
 
     def _warn_once(self, message: str) -> None:
         kind = re.sub(r"['\"].*|[-+.\d]+", "", message)  # The values that it quotes vary.
         if kind not in self._warned and len(self._warned) < _WARNINGS:
             self._warned.add(kind)
             logger.warning(message)
-
-
-def same_transmitter(first: str, second: str) -> bool:
-    """Whether two ids are equal but for letter case and the colons of a MAC address."""
-    return first.strip().replace(":", "").casefold() == second.strip().replace(":", "").casefold()

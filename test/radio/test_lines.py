@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from mmwave_nav import InputError, limits
 from mmwave_nav.radio.beams import BeamTable
-from mmwave_nav.radio.lines import parse_line
+from mmwave_nav.radio.lines import format_line, parse_line
+from mmwave_nav.radio.reports import Line
 
 UUDF = b'+UUDF:CCF9578E0D8A,-42,20,0,-43,37,"CCF9578E0D89","",15869'
 ANGLES = np.linspace(-1, 1, 21)
@@ -32,6 +33,19 @@ def test_a_path_keeps_its_range_and_may_lack_one():
     assert sweep.range_m == pytest.approx([math.nan, 4.5], nan_ok=True)
     assert parse_line(b'{"aoa_rad": 1, "range_m": 3}').sweep.range_m.tolist() == [3]
     assert parse_line(b'{"aoa_rad": 1}').sweep.range_m is None
+
+
+@pytest.mark.parametrize("tag", ["201936977463", "2019E6977463", "000000000007"])
+def test_an_id_of_digits_stays_as_it_is_spelt(tag):
+    assert parse_line(UUDF.replace(b"CCF9578E0D8A", tag.encode())).transmitter_id == tag
+    assert parse_line(json.dumps({"id": tag, "aoa_deg": 1}).encode()).transmitter_id == tag
+
+
+def test_a_line_that_we_write_is_read_back():
+    fields = {"format_version": 1, "id": "7", "aoa_deg": [12.5, -140], "snr_db": [30, 10]}
+    fields |= {"aod_deg": [1, 2], "range_m": [None, 4.25]}
+    line = parse_line(json.dumps(fields).encode())
+    assert json.loads(format_line(line.sweep, line.transmitter_id)) == fields
 
 
 def test_one_bearing_and_an_outage():
@@ -76,6 +90,8 @@ def test_other_lines_say_nothing(data):
         (b'{"beam_snr_db": {"9": 1}}', "beam 9 is not in"),
         (json.dumps({"aoa_deg": [0] * 65}).encode(), "limit is 64"),
         (b" " * (limits.LINE_LENGTH + 1), "over the limit"),
+        (b'{"aoa_deg": 1, "id": 2019E6977463}', "in quotes"),
+        (b'{"phase_deg": [1, null]}', "not finite"),
         (UUDF[:25], "broken"),
         (UUDF.replace(b",20,", b",120,"), "broken"),
     ],
@@ -92,14 +108,26 @@ def assert_sound_or_refused(data):
     except InputError as error:
         assert str(error).isprintable()
         return
-    if line:
+    if isinstance(line, Line):
         snr_db = [] if line.sweep.snr_db is None else line.sweep.snr_db
         assert np.isfinite([*line.sweep.aoa, *snr_db, line.age]).all()
 
 
 scalars = st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=3)
 values = scalars | st.lists(st.floats(), min_size=3, max_size=3) | st.lists(scalars, max_size=3)
-keys = st.sampled_from(["aoa_deg", "aoa_rad", "snr_db", "aod_deg", "beam_snr_db", "age_s", "id"])
+keys = st.sampled_from(
+    [
+        "phase_deg",
+        "range_m",
+        "aoa_deg",
+        "aoa_rad",
+        "snr_db",
+        "aod_deg",
+        "beam_snr_db",
+        "age_s",
+        "id",
+    ]
+)
 
 
 @seeded

@@ -3,11 +3,12 @@
 import math
 import os
 import socket
+import termios
 import time
 
 import pytest
 
-from mmwave_nav import Parameters, Pose, Sweep, limits
+from mmwave_nav import InputError, Parameters, Pose, Sweep, limits
 from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.receiver import Receiver
 
@@ -104,6 +105,26 @@ def test_an_endless_line_is_dropped_and_the_next_is_read(serial):
     assert receiver.dropped == 1 and "over the limit" in receiver.last_dropped
 
 
+def test_rts_cts_reaches_the_port_and_changes_live(serial):
+    receiver, cable = serial
+
+    def has_flow_control():
+        return bool(termios.tcgetattr(cable._far)[2] & termios.CRTSCTS)
+
+    assert not has_flow_control()
+    receiver.parameters = receiver.parameters.updated({"receiver.rts_cts": True})
+    receiver.poll(0.1)
+    assert has_flow_control()
+
+
+def test_a_line_may_come_in_two_datagrams(udp):
+    receiver, send = udp
+    send(LINE + LINE[:9])
+    assert len(wait_for(receiver, 0.1)) == 1
+    send(LINE[9:])
+    assert len(wait_for(receiver, 0.2)) == 1 and receiver.dropped == 0
+
+
 def test_silence_and_noise_are_problems_and_not_outages(udp):
     receiver, send = udp
     assert receiver.poll(3.0) == [] and "nothing comes" in receiver.problem
@@ -162,6 +183,35 @@ def test_one_transmitter_is_picked(wanted, taken):
     receiver = Receiver(settings(transmitter_id=wanted))
     heard = ["AA", "CCDD", "", "aa"]
     assert [name for name in heard if receiver.accept(Sweep([0.0]), 1.0, name)] == taken
+
+
+@pytest.mark.parametrize("heard", ["201936977463", "7", "000000000007", "0"])
+def test_an_id_of_digits_may_be_given_as_a_number(heard):
+    receiver = Receiver(settings(transmitter_id=int(heard)))
+    assert [name for name in ("70", heard) if receiver.accept(Sweep([0.0]), 1.0, name)] == [heard]
+
+
+def test_an_id_that_was_taken_for_a_float_is_refused_with_the_fix():
+    with pytest.raises(InputError, match="put it in quotes"):
+        settings(transmitter_id=2019e69)
+
+
+def test_every_id_is_handed_on_in_one_spelling_up_to_the_limit(caplog):
+    receiver = Receiver(Parameters(), every_id=True)
+    names = [f"tag{number}" for number in range(limits.TRANSMITTER_IDS + 5)]
+    readings = [receiver.accept(Sweep([0.0]), 1.0, name) for name in [*names, "TAG3", ""]]
+    assert [each.transmitter_id for each in readings if each] == [*names[:-5], "tag3", ""]
+    (warning,) = caplog.messages
+    assert "limit of 64 transmitters" in warning
+    receiver.parameters = settings(transmitter_id=names[-1])
+    assert [name for name in names if receiver.accept(Sweep([0.0]), 1.0, name)] == names[-1:]
+
+
+def test_one_transmitters_flood_does_not_silence_another(udp):
+    receiver, send = udp
+    receiver.every_id = True
+    send(b'{"id": "loud", "aoa_rad": 0}\n' * 300 + b'{"id": "quiet", "aoa_rad": 0}')
+    assert wait_for(receiver, 0.1)[-1].transmitter_id == "quiet" and receiver.dropped == 100
 
 
 def test_the_antenna_is_placed_by_its_mounting():
