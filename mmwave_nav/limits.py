@@ -16,6 +16,8 @@ TRANSMITTER_IDS = 64
 """That one receiver tells apart."""
 BAG_MESSAGES = 5_000_000
 """On each topic that is read."""
+BAG_CHUNK_BYTES = 1_000_000_000
+"""Of one message or MCAP chunk, after decompression."""
 MESSAGE_RATE_HZ = 200
 """Sweeps a second of one transmitter."""
 

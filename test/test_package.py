@@ -15,7 +15,10 @@ ROOT = Path(__file__).parents[1]
 PACKAGE_XML = ElementTree.parse(ROOT / "package.xml")
 ROSDEP_KEYS = {"PIL": "python3-pil", "tf2_ros": "tf2_ros_py"}
 NO_KEY = {
+    "backports",
     "casadi",
+    "compression",
+    "lz4",
     "dask",
     "distributed",
     "rosbags",

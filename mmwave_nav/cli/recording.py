@@ -1,14 +1,19 @@
 """The arguments that name a recording, which `locate` and `calibrate` share."""
 
 import argparse
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 from mmwave_nav.errors import InputError
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.recording import Recording
+from mmwave_nav.radio.transmitters import same_transmitter
 from mmwave_nav.recordings.bearing_log import read_bearing_log
 
-_BAG_SUFFIXES = (".mcap", ".db3")
+MOST_TRANSMITTERS = 32
+"""Of a recording with more, those that were heard most are taken."""
+_BAG_SUFFIXES = (".mcap", ".db3", ".zstd", ".zst")
 
 
 def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +21,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
         "log",
         type=Path,
         metavar="LOG",
-        help="a rosbag2, or a CSV file with x, y, yaw_deg, aoa_deg (or _rad) and perhaps snr_db",
+        help="a rosbag2, or a CSV file with x, y, yaw_deg, aoa_deg (or _rad) and perhaps more",
     )
     parser.add_argument("--config", metavar="YAML", help="the robot's parameter file")
     parser.add_argument("--topic", default="", help="the bag's sweeps, if it has several")
@@ -24,7 +29,18 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_recording(arguments: argparse.Namespace) -> tuple[Recording, Parameters]:
-    """Corrected by the `receiver` parameters, and with at least one bearing."""
+    """That of the first transmitter."""
+    recordings, parameters = read_recordings(arguments)
+    (name, recording), *others = recordings.items()
+    if others:
+        names = ", ".join(repr(other) for other, _ in others[:5])
+        warning = f"transmitter {name!r} is used, not {names}; see receiver.transmitter_id"
+        recording = replace(recording, warnings=(*recording.warnings, warning))
+    return recording, parameters
+
+
+def read_recordings(arguments: argparse.Namespace) -> tuple[dict[str, Recording], Parameters]:
+    """By transmitter, in the order heard. Each is corrected, and has at least one bearing."""
     path = arguments.log
     parameters = Parameters.load(arguments.config) if arguments.config else Parameters()
     if not path.exists():
@@ -40,4 +56,30 @@ def read_recording(arguments: argparse.Namespace) -> tuple[Recording, Parameters
     if not len(recording.heard):
         causes = "".join(f"; {warning}" for warning in recording.warnings)
         raise InputError(f"{path}: holds no bearing with a pose{causes}")
-    return recording, parameters
+    return _by_transmitter(recording, parameters.receiver.transmitter_id, path), parameters
+
+
+def _by_transmitter(recording: Recording, wanted: str, path: Path) -> dict[str, Recording]:
+    counts = Counter(recording.heard.ids.tolist())
+    unnamed = counts.pop("", 0)
+    if not counts:
+        return {wanted: recording}
+    spellings = [each for each in counts if not wanted or same_transmitter(each, wanted)]
+    if not spellings:
+        there = ", ".join(map(repr, list(counts)[:5]))
+        raise InputError(
+            f"{path}: holds nothing of receiver.transmitter_id {wanted!r}, only {there}"
+        )
+    names: list[str] = []
+    for name in sorted(spellings, key=counts.__getitem__, reverse=True):
+        if len(names) == MOST_TRANSMITTERS:
+            warning = f"only the {MOST_TRANSMITTERS} transmitters that were heard most are taken"
+            recording = replace(recording, warnings=(*recording.warnings, warning))
+            break
+        if not any(same_transmitter(name, other) for other in names):
+            names.append(name)
+    is_alone = all(same_transmitter(name, names[0]) for name in counts)
+    if unnamed and not is_alone:
+        warning = f"{unnamed} sweeps name no transmitter and are left out"
+        recording = replace(recording, warnings=(*recording.warnings, warning))
+    return {name: recording.of(name, is_alone) for name in sorted(names, key=spellings.index)}

@@ -1,12 +1,14 @@
 """ROS parameter files, read without ROS."""
 
 import difflib
-from collections.abc import Iterator, Mapping
+import logging
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any
 
 from mmwave_nav.errors import InputError
 from mmwave_nav.files.text import FilePath, check_version, excerpt
-from mmwave_nav.files.yaml_file import read_yaml
+from mmwave_nav.files.yaml_file import Leaf, read_leaves
 from mmwave_nav.parameters.section import Declaration
 
 FORMAT_VERSION = 1
@@ -26,44 +28,57 @@ NODES = (
 
 _MARK = "ros__parameters"
 
+_BARE = "*"
+"""The section of a file that names no node."""
+
 Values = dict[str, Any]
+Section = dict[str, list[Leaf]]
+"""By full name, each time that a parameter is given."""
+
+logger = logging.getLogger(__name__)
 
 
 def read_parameter_file(path: FilePath, declarations: Mapping[str, Declaration]) -> Values:
     """Our parameters by full name. One of our nodes' own section wins over a wildcard's.
 
-    Other nodes' sections are passed over. Every other name is returned, so that a misspelt one
-    is refused.
+    What is meant for other nodes is passed over. Every other name is returned, so that a misspelt
+    one is refused.
     """
-    document = read_yaml(path)
-    headings = {"", *(name.partition(".")[0] for name in declarations)}
+    leaves = read_leaves(path)
     try:
-        sections = {
-            node: values
-            for node, values in _sections(document, headings)
-            if _is_ours(node, values, headings)
-        }
-        if document and not sections:
+        sections = _sections(leaves)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    ours = {
+        node: _values(section, node, declarations, path)
+        for node, section in sections.items()
+        if _is_ours(node, section, declarations)
+    }
+    try:
+        if leaves and not ours:
             raise InputError(f"has no section for mmwave_nav; begin one with `/**:` and `{_MARK}:`")
-        values = _merged({node: each for node, each in sections.items() if _is_wildcard(node)})
-        values |= _merged({node: each for node, each in sections.items() if not _is_wildcard(node)})
+        values = _merged({node: each for node, each in ours.items() if _is_wildcard(node)})
+        values |= _merged({node: each for node, each in ours.items() if not _is_wildcard(node)})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     check_version(values.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, path)
-    for name, value in values.items():
-        is_choice = name in declarations and declarations[name].choices
-        is_built_in = name == "search.strategy" and ":" not in str(value)
-        if isinstance(value, str) and (is_choice or is_built_in):
-            values[name] = value.strip().lower()
-    return {name: value for name, value in values.items() if not name.startswith(ROS_OWN)}
+    return values
 
 
-def _sections(document: dict[Any, Any], headings: set[str]) -> Iterator[tuple[str, Values]]:
-    """Each node's full name and its values. A file with no node in it is one wildcard section."""
-    leaves = list(_leaves(document, ()))
-    is_bare = not any(_MARK in keys for keys, _ in leaves)
-    sections: dict[str, Values] = {}
-    for keys, value in leaves:
+def is_foreign(name: str, declared: Collection[str]) -> bool:
+    """Whether a name under `/**` is another package's, and not one of ours misspelt."""
+    headings = {each.partition(".")[0] for each in declared}
+    if name == "format_version" or ("." in name and name.partition(".")[0] in headings):
+        return False
+    return "." not in name or not difflib.get_close_matches(name, declared, 1, cutoff=0.8)
+
+
+def _sections(leaves: list[Leaf]) -> dict[str, Section]:
+    """By each node's full name."""
+    paths = [tuple(key.strip().lower() for key in leaf.keys) for leaf in leaves]
+    is_bare = not any(_MARK in keys for keys in paths)
+    sections: dict[str, Section] = {}
+    for keys, leaf in zip(paths, leaves, strict=True):
         if _MARK in keys:
             node, keys = "/".join(keys[: keys.index(_MARK)]), keys[keys.index(_MARK) + 1 :]
         elif misspelt := difflib.get_close_matches(_MARK, keys, 1, cutoff=0.8):
@@ -72,33 +87,61 @@ def _sections(document: dict[Any, Any], headings: set[str]) -> Iterator[tuple[st
             node = ""
         else:
             raise InputError(f"{'.'.join(keys)} is not under a node's {_MARK}")
-        values, name = sections.setdefault(node or "/**", {}), ".".join(keys)
-        if name in values:
-            raise InputError(f"{name} is given twice")
-        # A heading is left with nothing under it when its lines are deleted.
-        if value is not None or name not in headings:
-            values[name] = value
-    yield from sections.items()
-
-
-def _leaves(tree: dict[Any, Any], above: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
-    for key, value in tree.items():
-        keys = (*above, str(key).strip().lower())
-        if isinstance(value, dict) and value:
-            yield from _leaves(value, keys)
-        else:
-            yield keys, None if value == {} else value
+        sections.setdefault(node or _BARE, {}).setdefault(".".join(keys), []).append(leaf)
+    return sections
 
 
 def _is_wildcard(node: str) -> bool:
     return node.endswith("*")
 
 
-def _is_ours(node: str, values: Values, headings: set[str]) -> bool:
+def _is_ours(node: str, names: Collection[str], declared: Collection[str]) -> bool:
     """A node that was renamed is known by what it is given."""
     name = node.rpartition("/")[2]
-    has_our_section = any("." in key and key.partition(".")[0] in headings for key in values)
-    return _is_wildcard(node) or name in NODES or name.startswith("mmwave") or has_our_section
+    if _is_wildcard(node) or name in NODES or name.startswith("mmwave"):
+        return True
+    dotted = (each for each in names if "." in each)
+    return any(difflib.get_close_matches(each, declared, 1, cutoff=0.9) for each in dotted)
+
+
+def _values(
+    section: Section, node: str, declarations: Mapping[str, Declaration], path: FilePath
+) -> Values:
+    headings = {"", *(name.partition(".")[0] for name in declarations)}
+    values, foreign = {}, []
+    for name, leaves in section.items():
+        if name.startswith(ROS_OWN):
+            continue
+        if name in headings and all(leaf.value(path) is None for leaf in leaves):
+            continue  # A heading is left with nothing under it when its lines are deleted.
+        if _is_wildcard(node) and node != _BARE and is_foreign(name, declarations):
+            foreign.append(name)
+            continue
+        *earlier, values[name] = (
+            _value(leaf, name, declarations.get(name), path) for leaf in leaves
+        )
+        if any(each != values[name] for each in earlier):
+            line = leaves[-1].line
+            logger.warning("%s: %s is given twice; as in ROS, line %d counts.", path, name, line)
+    if foreign:
+        logger.warning("%s: not ours, and passed over: %s.", path, ", ".join(foreign))
+    return values
+
+
+def _value(leaf: Leaf, name: str, declaration: Declaration | None, path: FilePath) -> Any:
+    """Read as the declared type: an id such as 007 or 20E6 is text, however much like a number."""
+    kind, text = declaration and type(declaration.default), leaf.plain_text
+    value = text if kind is str and text else leaf.value(path)
+    if not (declaration and isinstance(value, str)):
+        return value
+    # ROS knows more spellings of numbers and truth values than PyYAML does.
+    if kind is bool and text.lower() in ("y", "n"):
+        return text.lower() == "y"
+    if kind is float:
+        with suppress(ValueError):
+            return float(text)
+    is_built_in = name == "search.strategy" and ":" not in value
+    return value.strip().lower() if declaration.choices or is_built_in else value
 
 
 def _merged(sections: dict[str, Values]) -> Values:
@@ -106,7 +149,7 @@ def _merged(sections: dict[str, Values]) -> Values:
     for node, values in sections.items():
         for name, value in values.items():
             first_node, first = merged.setdefault(name, (node, value))
-            if first_node != node and first != value and not name.startswith(ROS_OWN):
+            if first_node != node and first != value:
                 raise InputError(
                     f"{name} is {excerpt(first)} for {first_node} but {excerpt(value)} for {node}, "
                     "and without ROS there is only one; give each robot a file of its own"

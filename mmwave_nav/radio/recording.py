@@ -1,6 +1,7 @@
 """Sweeps that were recorded with their poses."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +10,9 @@ from mmwave_nav.geometry import Array, Pose, direction, wrap_angle
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.corrections import corrected_aoa
 from mmwave_nav.radio.sweep import SNR_BOUND_DB, Sweep
+from mmwave_nav.radio.transmitters import same_transmitter
 
-PATHS = 8
+PATHS = 12
 """Only the strongest paths of a sweep are kept."""
 FARTHEST_M = 1e8
 """A pose beyond this is a driver's mark for "unknown". UTM coordinates are within it."""
@@ -23,9 +25,15 @@ class Recording:
     aoa: Array
     """(N, K): strongest first, padded with NaN. A row of NaN is an outage."""
     snr_db: Array
-    """(N, K): NaN where the receiver gave none."""
+    aod: Array
+    range_m: Array
+    """(N, K) each: NaN where the receiver gave none."""
+    ids: NDArray[np.object_]
+    """(N,): the transmitter that each sweep is of, or the empty text."""
     warnings: tuple[str, ...] = ()
     """What was doubtful, or left out, in reading it."""
+    is_upside_down: bool = False
+    """Whether the antenna was. That is undone in `aoa`, and matters only for fitting its zero."""
 
     @classmethod
     def from_paths(
@@ -35,6 +43,9 @@ class Recording:
         aoa: Array,
         snr_db: Array,
         warnings: tuple[str, ...] = (),
+        aod: Array | float = np.nan,
+        range_m: Array | float = np.nan,
+        ids: Sequence[str] | None = None,
     ) -> "Recording":
         """From a pose for each sweep and a flat list of paths. A sweep with no pose is left out."""
         order = np.lexsort((-snr_db, sweep_of_path))
@@ -42,19 +53,34 @@ class Recording:
         rows = sweep_of_path[order]
         ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
         kept = ranks < PATHS
-        paths = np.full((2, len(poses), min(ranks.max(initial=0) + 1, PATHS)), np.nan)
-        paths[0, rows[kept], ranks[kept]] = wrap_angle(aoa[order[kept]])
-        paths[1, rows[kept], ranks[kept]] = snr_db[order[kept]].clip(-SNR_BOUND_DB, SNR_BOUND_DB)
-        posed = (np.abs(poses) < FARTHEST_M).all(axis=1)
+        columns = np.array(np.broadcast_arrays(aoa, snr_db, aod, range_m))[:, order[kept]]
+        columns[1] = columns[1].clip(-SNR_BOUND_DB, SNR_BOUND_DB)
+        columns[np.isinf(columns)] = np.nan
+        columns[0], columns[3] = (
+            wrap_angle(columns[0]),
+            np.where(columns[3] > 0, columns[3], np.nan),
+        )
+        paths = np.full((4, len(poses), min(ranks.max(initial=0) + 1, PATHS)), np.nan)
+        paths[:, rows[kept], ranks[kept]] = columns
+        posed = is_posed(poses)
         if not posed.all():
             warnings += (f"{np.sum(~posed)} of {len(poses)} sweeps have no pose and are left out",)
-        return cls(poses[posed], paths[0, posed], paths[1, posed], warnings)
+        names = np.array([""] * len(poses) if ids is None else ids, dtype=object)
+        return cls(poses, paths[0], paths[1], paths[2], paths[3], names, warnings)[posed]
 
     def __len__(self) -> int:
         return len(self.poses)
 
     def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Recording":
-        return Recording(self.poses[rows], self.aoa[rows], self.snr_db[rows], self.warnings)
+        columns = self.poses, self.aoa, self.snr_db, self.aod, self.range_m, self.ids
+        poses, aoa, snr_db, aod, range_m, ids = (each[rows] for each in columns)
+        return Recording(poses, aoa, snr_db, aod, range_m, ids, self.warnings, self.is_upside_down)
+
+    def of(self, transmitter: str, with_unnamed: bool) -> "Recording":
+        """One transmitter's sweeps. An outage with no id is an outage of every transmitter."""
+        is_its = {name: same_transmitter(name, transmitter) for name in set(self.ids)}
+        unnamed = (self.ids == "") & (with_unnamed | np.isnan(self.aoa[:, 0]))
+        return self[unnamed | np.array([is_its[name] for name in self.ids], dtype=bool)]
 
     @property
     def heard(self) -> "Recording":
@@ -68,8 +94,13 @@ class Recording:
 
     def step(self, row: int) -> tuple[Pose, Sweep]:
         paths = np.isfinite(self.aoa[row])
-        snr_db = self.snr_db[row, paths]
-        sweep = Sweep(self.aoa[row, paths], snr_db if np.isfinite(snr_db).all() else None)
+        snr_db, aod, range_m = (each[row, paths] for each in (self.snr_db, self.aod, self.range_m))
+        sweep = Sweep(
+            self.aoa[row, paths],
+            snr_db if np.isfinite(snr_db).all() else None,
+            aod if np.isfinite(aod).all() and len(aod) else None,
+            range_m if np.isfinite(range_m).any() else None,
+        )
         return Pose(*self.poses[row].tolist()), sweep
 
     def corrected(self, receiver: ReceiverParameters) -> "Recording":
@@ -77,8 +108,18 @@ class Recording:
         poses, yaws = self.poses.copy(), self.poses[:, 2]
         poses[:, :2] += receiver.mount_x * direction(yaws)
         poses[:, :2] += receiver.mount_y * direction(yaws + np.pi / 2)
-        aoa = corrected_aoa(self.aoa, receiver)
-        return Recording(poses, aoa, self.snr_db + receiver.snr_offset_db, self.warnings)
+        range_m = self.range_m - receiver.range_offset
+        return replace(
+            self,
+            poses=poses,
+            aoa=corrected_aoa(self.aoa, receiver),
+            snr_db=self.snr_db + receiver.snr_offset_db,
+            range_m=np.where(range_m > 0, range_m, np.nan),
+        )
+
+
+def is_posed(poses: Array) -> NDArray[np.bool_]:
+    return np.asarray((np.abs(poses) < FARTHEST_M).all(axis=1))
 
 
 def evenly(count: int, most: int) -> NDArray[np.intp]:

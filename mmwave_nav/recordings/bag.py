@@ -1,46 +1,91 @@
 """The topics and messages of a rosbag2."""
 
-import math
+import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from rosbags.highlevel import AnyReader
-from rosbags.interfaces import MessageDefinitionFormat
-
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
-from mmwave_nav.geometry import Pose
+from mmwave_nav.files.text import read_text
+from mmwave_nav.recordings.bag_storage import Storage, open_storage, unpacked_message
 from mmwave_nav.recordings.bag_types import typestore
+
+_FILE = re.compile(r"(?P<bag>.*?)(?:_(?P<part>\d+))?\.(?:mcap|db3)(?P<packed>\.zstd?)?")
 
 
 @contextmanager
 def open_bag(path: Path) -> Iterator["Bag"]:
     """`path` is a bag's folder, its metadata.yaml, or one of its MCAP or SQLite files."""
     source = path.parent if path.name == "metadata.yaml" else path
-    if source.is_dir() and not (source / "metadata.yaml").exists():
-        files = [*source.glob("*.mcap"), *source.glob("*.db3")]  # The recorder was killed.
+    if source.is_dir():
+        files, others = _files_in(source), []
         if not files:
             raise InputError(f"{path}: is a folder, but holds no rosbag2")
     else:
-        files = [source]
+        files, others = [source], _other_parts(source)
     try:
-        with AnyReader(sorted(files), default_typestore=typestore()) as reader:
-            yield Bag(reader)
+        with ExitStack() as stack:
+            parts = {file: open_storage(file, stack) for file in (*others, *files)}
+            yield Bag(parts, others)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    except Exception as error:  # Damage surfaces as any error of rosbags, SQLite, zstd or struct.
-        cause = str(error).partition("\n")[0][:200] or type(error).__name__
-        raise InputError(f"{path}: cannot be read as a rosbag2: {cause}") from error
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """In the order of recording. If metadata.yaml names a bag, files of another are left out."""
+    names = [name for file in folder.iterdir() if (name := _FILE.fullmatch(file.name))]
+    with suppress(InputError):
+        metadata = read_text(folder / "metadata.yaml")
+        listed = {name["bag"] for name in names if name[0] in metadata}
+        names = [name for name in names if name["bag"] in listed] or names
+    # A recorder that was killed while it compressed a file leaves that file as well.
+    names.sort(key=lambda name: not name["packed"])
+    parts = {(name["bag"], int(name["part"] or -1)): folder / name[0] for name in names}
+    return [parts[key] for key in sorted(parts)]
+
+
+def _other_parts(file: Path) -> list[Path]:
+    """Of the split bag that this file is one part of."""
+    own, folder = _FILE.fullmatch(file.name), file.resolve().parent
+    if not own or not (own["bag"] == folder.name or (folder / "metadata.yaml").exists()):
+        return []
+    names = filter(None, (_FILE.fullmatch(each.name) for each in _files_in(folder)))
+    return [folder / n[0] for n in names if n["bag"] == own["bag"] and n["part"] != own["part"]]
 
 
 class Bag:
-    def __init__(self, reader: AnyReader) -> None:
-        self._reader = reader
-        self._ours = typestore()
-        self.types = {each.topic: each.msgtype for each in reader.connections if each.msgcount}
+    def __init__(self, parts: dict[Path, Storage], others: Sequence[Path]) -> None:
+        """Of the parts in `others` it takes the static transforms alone, which are sent once."""
+        self._parts, self._others = parts, others
+        self._stores = [typestore(), typestore(with_ranges=False)]
+        self._undecoded = 0
+        for file in others:
+            channels = parts[file].channels.items()
+            parts[file].channels = {k: v for k, v in channels if v[0].endswith("tf_static")}
+        self.types = {
+            topic: kind
+            for part in parts.values()
+            for channel, (topic, kind) in part.channels.items()
+            if part.counts[channel]
+        }
         """By topic."""
+        if not self.types and not all(part.is_whole for part in parts.values()):
+            raise InputError("cannot be read as a rosbag2: it holds no whole message")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = [
+            f"{file.name} is cut short or damaged; all that is whole in it is read"
+            for file, part in self._parts.items()
+            if not part.is_whole and file not in self._others
+        ]
+        if self._others:
+            found.append(f"this is one of {len(self._others) + 1} files; name their folder for all")
+        if self._undecoded:
+            found.append(f"{self._undecoded} messages cannot be decoded and are left out")
+        return tuple(found)
 
     def topics(self, kinds: Sequence[str], namespace: str = "") -> list[str]:
         """Of the first of these types that there is; only those in `namespace`, if any are."""
@@ -53,23 +98,30 @@ class Bag:
 
     def messages(self, topic: str) -> Iterator[tuple[float, Any]]:
         """Each with the time at which it was recorded."""
-        connections = [each for each in self._reader.connections if each.topic == topic]
-        if (count := sum(each.msgcount for each in connections)) > limits.BAG_MESSAGES:
+        kind = self.types[topic]
+        channels = {
+            part: {channel for channel, its in part.channels.items() if its == (topic, kind)}
+            for part in self._parts.values()
+        }
+        count = sum(part.counts[each] for part, wanted in channels.items() for each in wanted)
+        if count > limits.BAG_MESSAGES:
             raise InputError(
                 f"{topic} has {count:,} messages; the limit is {limits.BAG_MESSAGES:,}"
             )
-        for connection, nanoseconds, data in self._reader.messages(connections):
-            is_defined = connection.msgdef.format != MessageDefinitionFormat.NONE
-            decode = self._reader.deserialize if is_defined else self._ours.deserialize_cdr
-            yield nanoseconds * 1e-9, decode(data, connection.msgtype)
+        for part, wanted in channels.items():
+            for _, nanoseconds, data in part.messages(wanted) if wanted else ():
+                if (message := self._decoded(data, kind)) is not None:
+                    yield nanoseconds * 1e-9, message
+
+    def _decoded(self, data: bytes, kind: str) -> Any:
+        """Humble's bags hold no definitions, so a message's length tells which layout it has."""
+        for store in self._stores:
+            with suppress(Exception):  # Damage surfaces as any error of rosbags, zstd or struct.
+                return store.deserialize_cdr(unpacked_message(data), kind)
+        self._undecoded += 1
+        return None
 
 
 def stamp_of(header: Any, recorded: float) -> float:
     """A stamp of zero means "now"."""
     return float(header.stamp.sec + header.stamp.nanosec * 1e-9) or recorded
-
-
-def pose_of(position: Any, orientation: Any) -> Pose:
-    x, y, z, w = orientation.x, orientation.y, orientation.z, orientation.w
-    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-    return Pose(position.x, position.y, yaw)

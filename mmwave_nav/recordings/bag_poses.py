@@ -1,20 +1,34 @@
 """Where the robot and its antenna were in a bag, by TF or by a pose topic."""
 
+import math
 from array import array
+from typing import Any
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.geometry import Array, Pose, wrap_angle
+from mmwave_nav.geometry import Array
 from mmwave_nav.parameters.ros import RosParameters
 from mmwave_nav.recordings import bag_types
-from mmwave_nav.recordings.bag import Bag, pose_of, stamp_of
+from mmwave_nav.recordings.bag import Bag, stamp_of
 
 _SLACK_S = 0.1
 """A pose holds for this long before the first of its frame, and after the last."""
 _GAP_S = 1.0
 _GAP_M = 0.5
 """Nothing is interpolated over a gap that is both this long and this wide."""
+
+Placement = tuple[float, ...]
+"""A position x, y, z and a quaternion x, y, z, w."""
+
+
+def placement_of(position: Any, orientation: Any) -> Placement:
+    """A quaternion that was left at zero is taken for no rotation."""
+    turn = orientation.x, orientation.y, orientation.z, orientation.w
+    length = math.hypot(*turn)
+    unit = [part / length for part in turn] if length else [0.0, 0.0, 0.0, 1.0]
+    return position.x, position.y, position.z, *unit
 
 
 class FrameTree:
@@ -27,8 +41,10 @@ class FrameTree:
     def frames(self) -> list[str]:
         return sorted({*self._parents, *self._parents.values()})
 
-    def add(self, parent: str, child: str, stamp: float, pose: Pose, static: bool = False) -> None:
-        if not pose.is_finite:
+    def add(
+        self, parent: str, child: str, stamp: float, pose: Placement, static: bool = False
+    ) -> None:
+        if not (math.isfinite(sum(pose)) and any(pose[3:])):
             return
         if static or self._parents.get(child) != parent:
             self._parents[child], self._samples[child] = parent, array("d")
@@ -47,25 +63,38 @@ class FrameTree:
             chain.append(self._parents[chain[-1]])
         return chain
 
-    def poses(self, chain: list[str], stamps: Array) -> Array:
-        """(N, 3): the chain's first frame in its last. NaN where that is not known."""
-        position, yaw = np.zeros(len(stamps), dtype=complex), np.zeros(len(stamps))
-        for child in chain[:-1]:
-            x, y, turn = self._at(child, stamps)
-            position, yaw = x + 1j * y + position * np.exp(1j * turn), yaw + turn
-        return np.column_stack([position.real, position.imag, wrap_angle(yaw)])
+    def poses(self, chain: list[str], stamps: Array) -> tuple[Array, Array]:
+        """The chain's first frame in its last: (N, 3) positions, NaN where they are not known,
+        and (N, 3, 3) rotations.
+        """
+        positions, rotations = np.zeros((len(stamps), 3)), np.tile(np.eye(3), (len(stamps), 1, 1))
+        for child in chain[:-1] if len(stamps) else ():
+            shifts, turns = self._at(child, stamps)
+            positions, rotations = (
+                shifts + np.einsum("nij,nj->ni", turns, positions),
+                turns @ rotations,
+            )
+        return positions, rotations
 
-    def _at(self, child: str, stamps: Array) -> Array:
-        samples = np.reshape(self._samples[child], (-1, 4))
-        times, x, y, yaw = samples[np.argsort(samples[:, 0], kind="stable")].T
-        poses = np.array([np.interp(stamps, times, part) for part in (x, y, np.unwrap(yaw))])
+    def _at(self, child: str, stamps: Array) -> tuple[Array, Array]:
+        samples = np.reshape(self._samples[child], (-1, 8))
+        samples = samples[np.argsort(samples[:, 0], kind="stable")]
+        times, places = samples[:, 0], samples[:, 1:4]
+        share, index = np.modf(np.interp(stamps, times, np.arange(len(times)))[:, None])
+        before = index[:, 0].astype(int)
+        after = np.minimum(before + 1, len(times) - 1)
+        positions = places[before] + share * (places[after] - places[before])
+        start, end = (Rotation.from_quat(samples[rows, 4:]) for rows in (before, after))
+        rotations = start * Rotation.from_rotvec(share * (start.inv() * end).as_rotvec())
         if child not in self._static:
-            gaps = (np.diff(times) > _GAP_S) & (np.hypot(np.diff(x), np.diff(y)) > _GAP_M)
-            unknown = np.concatenate([[True], gaps, [True]])
+            strides = np.linalg.norm(np.diff(places, axis=0), axis=1)
+            unknown = np.concatenate(
+                [[True], (np.diff(times) > _GAP_S) & (strides > _GAP_M), [True]]
+            )
             # Both ends of the slack must lie in the same gap for a stamp to be lost in it.
             early, late = (np.searchsorted(times, stamps + by) for by in (-_SLACK_S, _SLACK_S))
-            poses[:, (early == late) & unknown[early]] = np.nan
-        return poses
+            positions[(early == late) & unknown[early]] = np.nan
+        return positions, rotations.as_matrix()
 
 
 _NOT_THE_ROBOT = ("goal_pose", "initialpose", "transmitter")
@@ -78,7 +107,7 @@ def read_frames(bag: Bag, ros: RosParameters, namespace: str, pose_topic: str) -
     for topic in [each for each in topics if each.count("/") == min(t.count("/") for t in topics)]:
         for recorded, message in bag.messages(topic):
             for edge in message.transforms:
-                pose = pose_of(edge.transform.translation, edge.transform.rotation)
+                pose = placement_of(edge.transform.translation, edge.transform.rotation)
                 parent, child = edge.header.frame_id.lstrip("/"), edge.child_frame_id.lstrip("/")
                 tree.add(parent, child, stamp_of(edge.header, recorded), pose, "static" in topic)
     chain = tree.chain(ros.base_frame, ros.map_frame)
@@ -91,7 +120,7 @@ def read_frames(bag: Bag, ros: RosParameters, namespace: str, pose_topic: str) -
         for recorded, message in bag.messages(pose_topic):
             placed = getattr(message.pose, "pose", message.pose)
             parent = message.header.frame_id.lstrip("/") or ros.map_frame
-            pose = pose_of(placed.position, placed.orientation)
+            pose = placement_of(placed.position, placed.orientation)
             tree.add(parent, ros.base_frame, stamp_of(message.header, recorded), pose)
     if len(tree.chain(ros.base_frame, ros.map_frame)) == 1:
         frames = f"; its frames are {', '.join(tree.frames[:12])}" if tree.frames else ""

@@ -1,5 +1,7 @@
 """The message types in a bag, for a machine that has no ROS."""
 
+from functools import cache
+
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
@@ -12,18 +14,20 @@ GRID = "nav_msgs/msg/OccupancyGrid"
 POSES = ("geometry_msgs/msg/PoseWithCovarianceStamped", ODOMETRY, "geometry_msgs/msg/PoseStamped")
 
 _PATHS = "float64[] aoa\nfloat64[] snr_db\nfloat64[] aod"
-# pip installs no msg/ folder, and Humble's bags hold no definitions. A test keeps these in step.
-_DEFINITIONS = {
-    SWEEP: f"std_msgs/Header header\nstring transmitter_id\n{_PATHS}",
-    POSED_SWEEP: "std_msgs/Header header\ngeometry_msgs/Pose robot\nfloat64 position_sigma\n"
-    f"geometry_msgs/Pose antenna\n{_PATHS}",
-    OBSERVATION: "PosedSweep sweep\nuint8 link_state\nfloat64[4] link_probabilities",
-}
 
 
-def typestore() -> Typestore:
-    """Jazzy's types and ours."""
+@cache
+def typestore(with_ranges: bool = True) -> Typestore:
+    """Jazzy's types and ours. Version 1 of our messages had no `range_m`."""
+    paths = _PATHS + "\nfloat64[] range_m" * with_ranges
+    # pip installs no msg/ folder. A test keeps these in step with it.
+    definitions = {
+        SWEEP: f"std_msgs/Header header\nstring transmitter_id\n{paths}",
+        POSED_SWEEP: "std_msgs/Header header\ngeometry_msgs/Pose robot\nfloat64 position_sigma\n"
+        f"geometry_msgs/Pose antenna\n{paths}",
+        OBSERVATION: "PosedSweep sweep\nuint8 link_state\nfloat64[4] link_probabilities",
+    }
     store = get_typestore(Stores.ROS2_JAZZY)
-    for name, definition in _DEFINITIONS.items():
+    for name, definition in definitions.items():
         store.register(get_types_from_msg(definition, name))
     return store

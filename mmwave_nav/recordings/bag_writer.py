@@ -7,7 +7,15 @@ from pathlib import Path
 from typing import Any, Final
 
 import numpy as np
-from rosbags.interfaces import Connection
+from rosbags.interfaces import (
+    Connection,
+    Qos,
+    QosDurability,
+    QosHistory,
+    QosLiveliness,
+    QosReliability,
+    QosTime,
+)
 from rosbags.rosbag2 import StoragePlugin, Writer
 
 from mmwave_nav.errors import InputError
@@ -22,6 +30,20 @@ from mmwave_nav.recordings import bag_types
 
 _STORAGE = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
 _BAG_VERSION: Final = 8
+_UNLIMITED = QosTime(0, 0)
+_LATCHED = Qos(
+    QosHistory.KEEP_LAST,
+    1,
+    QosReliability.RELIABLE,
+    QosDurability.TRANSIENT_LOCAL,
+    _UNLIMITED,
+    _UNLIMITED,
+    QosLiveliness.AUTOMATIC,
+    _UNLIMITED,
+    False,
+)
+_OFFERED_QOS = {"/map": [_LATCHED], "/tf_static": [_LATCHED]}
+"""Played back as volatile, these would never reach RViz or TF, which subscribe latched."""
 
 
 @contextmanager
@@ -63,6 +85,7 @@ class BagWriter:
             reported_aoa(sweep.aoa, receiver),
             np.empty(0) if sweep.snr_db is None else sweep.snr_db - receiver.snr_offset_db,
             np.empty(0) if sweep.aod is None else sweep.aod,
+            np.empty(0) if sweep.range_m is None else sweep.range_m + receiver.range_offset,
         )
         stamp += receiver.latency
         self.publish("/sweep", stamp, bag_types.SWEEP, self.header(stamp, ""), "", *paths)
@@ -89,7 +112,7 @@ class BagWriter:
     def publish(self, topic: str, stamp: float, kind: str, *fields: Any) -> None:
         if topic not in self._connections:
             self._connections[topic] = self._writer.add_connection(
-                topic, kind, typestore=self._store
+                topic, kind, typestore=self._store, offered_qos_profiles=_OFFERED_QOS.get(topic, [])
             )
         data = self._store.serialize_cdr(self.message(kind, *fields), kind)
         self._writer.write(self._connections[topic], round(stamp * 1e9), data)

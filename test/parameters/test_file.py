@@ -36,6 +36,15 @@ def load(tmp_path):
         CLEAN + "    receiver:\n    use_sim_time: true\n    format_version: 1\n",
         CLEAN + "    qos_overrides: {/tf: {publisher: {depth: 1}}}\n",
         CLEAN + NAV2,
+        CLEAN
+        + NAV2
+        + NAV2
+        + section("camera", "day: 2024-13-45, op: =, a: 1, a: 2, robot.name: x"),
+        CLEAN + CLEAN.replace("robot", "search").replace("radius: 0.3", "strategy: belief"),
+        f"{NAV2}---\n{CLEAN}",
+        CLEAN.replace("0.3", "+.3") + "    ros: {autostart: n}\n",
+        CLEAN + "    base_frame: base_footprint\n    camera: {rate: 15}\n",
+        section("a", "r: &r {radius: 1}") + section("/**", "robot: {<<: *r, radius: 0.3}"),
         "robot: {radius: 0.3}",
         section("/**", "robot.radius: 0.3"),
         section("/robot1/planner", "robot.radius: 0.3") + section("/**", "robot.radius: 0.1"),
@@ -44,6 +53,17 @@ def load(tmp_path):
 )
 def test_layouts_read_alike(load, content):
     assert load(content) == Parameters().updated({"robot.radius": 0.3})
+
+
+@pytest.mark.parametrize("again", ["      radius: 1", "    robot.radius: 1"])
+def test_of_a_name_given_twice_the_last_counts_with_a_warning(load, caplog, again):
+    assert load(CLEAN + again).robot.radius == 1
+    assert "robot.radius is given twice; as in ROS, line 5 counts" in caplog.text
+
+
+@pytest.mark.parametrize("tag", ["7", "007", "2019E6977463", "12:34:56", "0x1F", "1.10", "on"])
+def test_an_id_is_taken_as_it_is_written(load, tag):
+    assert load(f"receiver:\n  transmitter_id: {tag}").receiver.transmitter_id == tag
 
 
 def test_an_empty_file_keeps_the_defaults(load):
@@ -58,8 +78,6 @@ def test_an_empty_file_keeps_the_defaults(load):
         (section("planner", "radius: 1"), "did you mean robot.radius"),
         (CLEAN.replace("__", "_"), "did you mean ros__parameters"),
         (CLEAN + "robot: {radius: 1}", "robot.radius is not under"),
-        (CLEAN + "      radius: 1", "line 5.*given twice"),
-        (CLEAN + "    robot.radius: 1", "given twice"),
         (CLEAN.replace("0.3", "0,3"), "must be a number, not '0,3'"),
         (CLEAN.replace("0.3", ""), "must be a number"),
         (CLEAN + "    format_version: 2", "format_version 2"),
