@@ -101,20 +101,27 @@
       corner_tolerance: 0.015  # 0.005 to 0.5 m
       # How far along the path a goal for Nav2 lies.
       goal_distance: 2.0  # 0.5 to 20 m
-      # Stop for whatever the laser scan shows in the way, and when scans stop coming.
+      # Nav2's `xy_goal_tolerance`. Goals lie this far past the path's end, to stop it there.
+      goal_tolerance: 0.25  # 0 to 1 m
+      # The same for its `yaw_goal_tolerance`.
+      goal_yaw_tolerance: 0.25  # 0 to 1 rad
+      # Drive only where the laser scan shows a clear way, and plan around what it shows.
       use_scan: true
       # Stop if the body would touch a scan point within this much travel along the path.
       stop_distance: 0.3  # 0.05 to 3 m
       # Scan points may reach this far inside robot.radius, to allow for their noise.
       scan_tolerance: 0.03  # 0 to 0.2 m
-      # Nearer returns are parts of the robot, and ignored.
+      # Nearer returns are ignored. Parts of the robot within robot.radius are anyway.
       scan_min_range: 0.0  # 0 to 2 m
+      # The robot does not drive towards a wider sector with no valid range. Raise it for a lidar
+      # that reports 0 or NaN where nothing returns.
+      scan_gap_deg: 30.0  # 1 to 360 deg
       # Stop when the pose is older than this.
       pose_timeout: 0.4  # 0.05 to 10 s
-      # Stop when no path has come for this long. One comes with each sweep, so raise it for a
-      # receiver slower than 3 Hz.
+      # Stop when no path has come for this long. One comes with each sweep, so a slow receiver gets
+      # one and a half of its usual periods instead, up to 3 s.
       path_timeout: 0.4  # 0.05 to 10 s
-      # Stop when no scan has come for this long.
+      # A scan counts for this long, if its stamp was no older when it came.
       scan_timeout: 0.4  # 0.05 to 10 s
       # Stop when another node has been silent for this long.
       heartbeat_timeout: 0.3  # 0.15 to 10 s
@@ -126,6 +133,10 @@
       pose_source: "tf"  # tf, odom, pose; read at start
       # The frame of the map.
       map_frame: "map"  # read at start
+      # The frame of odometry, which carries the pose on while SLAM pauses.
+      odom_frame: "odom"  # read at start
+      # Odometry alone is trusted for this long.
+      odom_limit: 30.0  # 0 to 1000000 s
       # The frame at the robot's turning centre, with +x forward.
       base_frame: "base_link"  # read at start
       # The antenna's frame in TF, for sweeps that name none. Empty means the receiver.mount_*

@@ -9,11 +9,25 @@
   <arg name="one_process" default="false" description="Run the nodes together, to save memory"/>
   <arg name="respawn" default="false" description="Start a node again if it ends"/>
   <arg name="rviz" default="false" description="Open RViz with our layout"/>
+  <arg name="cmd_vel_topic" default="cmd_vel" description="The topic for the base's velocity commands"/>
+  <arg name="scan_topic" default="scan" description="The topic for the lidar's scans"/>
+  <arg name="map_topic" default="map" description="The topic for SLAM's map"/>
+  <arg name="odom_topic" default="odom" description="The topic for the pose, with ros.pose_source odom"/>
+  <arg name="pose_topic" default="pose" description="The topic for the pose, or with TF its covariance"/>
+  <arg name="sweep_topic" default="sweep" description="The topic for a driver's sweeps"/>
+  <arg name="goal_pose_topic" default="goal_pose" description="The topic for goals for Nav2"/>
 
   <group>
     <push_ros_namespace namespace="$(var namespace)"/>
     <set_remap from="/tf" to="tf"/>
     <set_remap from="/tf_static" to="tf_static"/>
+    <set_remap from="cmd_vel" to="$(var cmd_vel_topic)"/>
+    <set_remap from="scan" to="$(var scan_topic)"/>
+    <set_remap from="map" to="$(var map_topic)"/>
+    <set_remap from="odom" to="$(var odom_topic)"/>
+    <set_remap from="pose" to="$(var pose_topic)"/>
+    <set_remap from="sweep" to="$(var sweep_topic)"/>
+    <set_remap from="goal_pose" to="$(var goal_pose_topic)"/>
     <set_parameter name="use_sim_time" value="$(var use_sim_time)"/>
     <node if="$(var rviz)" pkg="rviz2" exec="rviz2" output="log"
           args="-d $(find-pkg-share mmwave_nav)/config/mmwave_nav.rviz"/>

@@ -1,6 +1,5 @@
 """Reads the receiver, and pairs each sweep with the pose at its own stamp."""
 
-import math
 import time
 from collections import deque
 from typing import Any, NamedTuple
@@ -15,7 +14,9 @@ from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.poses import PoseSource
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.radio.corrections import antenna_pose
+from mmwave_nav.radio.mounting import levelled
 from mmwave_nav.radio.receiver import SILENCE_S, Reading, Receiver
+from mmwave_nav.radio.sweep import Sweep
 
 POLL_PERIOD = 0.01
 
@@ -28,7 +29,10 @@ class _Waiting(NamedTuple):
 
 class IngestionNode(StageNode):
     role = "ingestion"
-    declares = ("receiver.", "ros.pose_", "ros.max_", "ros.map_", "ros.base_", "ros.antenna_")
+    declares = (
+        *("receiver.", "ros.pose_", "ros.max_"),
+        *("ros.map_", "ros.odom_", "ros.base_", "ros.antenna_"),
+    )
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -79,7 +83,7 @@ class IngestionNode(StageNode):
 
     def _take(self, reading: Reading, frame: str) -> None:
         self._heard.met()
-        frame = frame or self.parameters.ros.antenna_frame
+        frame = frame.lstrip("/") or self.parameters.ros.antenna_frame
         self._waiting.append(_Waiting(reading, frame, time.monotonic()))
 
     def _pair(self) -> None:
@@ -98,24 +102,24 @@ class IngestionNode(StageNode):
         robot = self._poses.at(reading.stamp)
         if robot is None:
             raise InputError(self._why_no_pose(reading.stamp))
+        sweep, antenna = self._mounted(reading, frame, robot)
         message = msg.PosedSweep(
             robot=pose_message(robot),
             position_sigma=self._poses.position_sigma,
-            antenna=pose_message(self._antenna(robot, frame, reading.stamp)),
-            **sweep_fields(reading.sweep),
+            antenna=pose_message(antenna),
+            **sweep_fields(sweep),
         )
         message.header.stamp = time_message(reading.stamp)
         message.header.frame_id = self.parameters.ros.map_frame
         self._output.publish(message)
 
-    def _antenna(self, robot: Pose, frame: str, stamp: float) -> Pose:
+    def _mounted(self, reading: Reading, frame: str, robot: Pose) -> tuple[Sweep, Pose]:
+        """The sweep in the floor's plane, and the pose that its angles are measured from."""
         receiver = self.parameters.receiver
         if frame in ("", self.parameters.ros.base_frame):
-            return antenna_pose(robot, receiver)
-        rotation, (x, y) = self._poses.mount(frame, stamp)
-        # The corrected angles already hold mount_yaw, and TF is to replace it.
-        yaw = math.atan2(rotation[1, 0], rotation[0, 0]) - receiver.mount_yaw
-        return robot.compose(Pose(x, y, yaw))
+            return reading.sweep, antenna_pose(robot, receiver)
+        sweep, antenna = levelled(reading.sweep, *self._poses.mount(frame, reading.stamp), receiver)
+        return sweep, robot.compose(antenna)
 
     def _why_no_pose(self, stamp: float) -> str:
         latest = self._poses.latest()
@@ -123,5 +127,5 @@ class IngestionNode(StageNode):
             return f"no pose from {self._poses.advice}"
         return (
             f"no pose at its stamp, which is {stamp - latest[0]:+.1f} s from the latest pose's; "
-            "check use_sim_time, the clocks, and ros.pose_wait"
+            "check that SLAM and odometry run, and use_sim_time, the clocks and ros.pose_wait"
         )

@@ -8,18 +8,27 @@ import mmwave_nav.msg as msg
 from mmwave_nav.mapping.layout import Layout
 from mmwave_nav.navigator import warm_up
 from mmwave_nav.nodes.conversion import messages
-from mmwave_nav.nodes.conversion.standard_messages import path_message
+from mmwave_nav.nodes.conversion.scans import scan_seen_from
+from mmwave_nav.nodes.conversion.standard_messages import path_message, to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Decision
+from mmwave_nav.planning.follower import BLIND_AHEAD, IN_THE_WAY
 from mmwave_nav.planning.planner import Planner
+from mmwave_nav.scan import Scan
+
+SCAN_AGE = 1.0
+"""Seconds between a scan and a sweep, past which the one says nothing about the other's time."""
+NO_FAULTS = ("", IN_THE_WAY, BLIND_AHEAD)
+"""Holds that another route can end. During any other, the robot's standing blames no obstacle."""
 
 
 class PlannerNode(StageNode):
     role = "planner"
     declares = (
-        *("search.", "paper.", "trajectory.", "robot.", "ros.map_"),
+        *("search.", "paper.", "trajectory.", "recovery.", "robot.", "ros.map_"),
+        *("follower.max_speed", "follower.max_turn_rate"),
         *("receiver.aoa_sigma", "receiver.field_of_view_deg", "receiver.mount_yaw"),
     )
 
@@ -32,6 +41,9 @@ class PlannerNode(StageNode):
         self._decisions = self.advertise(topics.DECISION)
         self._paths = self.advertise(topics.PATH)
         self._map = MapInput(self)
+        self._scans, self._holds = self.inbox(topics.POSED_SCAN), self.inbox(topics.HOLD)
+        self._scan: msg.PosedScan | None = None
+        self._hold = ""
         self.subscribe(topics.LAYOUT, self._on_layout)
         self.subscribe(topics.SEARCH, self._on_search)
         self.subscribe(topics.BELIEF, self._on_belief)
@@ -61,14 +73,29 @@ class PlannerNode(StageNode):
             return
         if not self._decision.finished:  # An ending is repeated until the task has heard it.
             self.planner.position_sigma = sweep.position_sigma
+            self.planner.is_held = self._was_held()
             self._decision = self.planner.plan(
                 messages.robot_pose(sweep),
                 messages.to_observation(message.observation),
                 messages.to_belief(message),
                 grid,
                 self._layout,
+                self._scan_at(sweep),
+                to_seconds(sweep.header.stamp),
             )
         decision = self._decision
         self._decisions.publish(messages.decision_message(decision, sweep.header, self._search))
         if self._paths.get_subscription_count():
             self._paths.publish(path_message(decision.path, sweep.header))
+
+    def _was_held(self) -> bool:
+        """Whether the follower has stood for a fault, at the last sweep or since."""
+        holds = [self._hold, *(message.data for message in self._holds.take())]
+        self._hold = holds[-1]
+        return any(hold not in NO_FAULTS for hold in holds)
+
+    def _scan_at(self, sweep: msg.PosedSweep) -> Scan | None:
+        self._scan = scan = next(reversed(self._scans.take()), self._scan)
+        if scan and abs(to_seconds(scan.header.stamp) - to_seconds(sweep.header.stamp)) < SCAN_AGE:
+            return scan_seen_from(messages.robot_pose(sweep), scan)
+        return None

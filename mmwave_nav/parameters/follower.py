@@ -38,8 +38,17 @@ class FollowerParameters(Section):
     goal_distance: float = parameter(
         2.0, "How far along the path a goal for Nav2 lies.", unit="m", bounds=(0.5, 20.0)
     )
+    goal_tolerance: float = parameter(
+        0.25,
+        "Nav2's `xy_goal_tolerance`. Goals lie this far past the path's end, to stop it there.",
+        unit="m",
+        bounds=(0.0, 1.0),
+    )
+    goal_yaw_tolerance: float = parameter(
+        0.25, "The same for its `yaw_goal_tolerance`.", unit="rad", bounds=(0.0, 1.0)
+    )
     use_scan: bool = parameter(
-        True, "Stop for whatever the laser scan shows in the way, and when scans stop coming."
+        True, "Drive only where the laser scan shows a clear way, and plan around what it shows."
     )
     stop_distance: float = parameter(
         0.3,
@@ -54,20 +63,33 @@ class FollowerParameters(Section):
         bounds=(0.0, 0.2),
     )
     scan_min_range: float = parameter(
-        0.0, "Nearer returns are parts of the robot, and ignored.", unit="m", bounds=(0.0, 2.0)
+        0.0,
+        "Nearer returns are ignored. Parts of the robot within robot.radius are anyway.",
+        unit="m",
+        bounds=(0.0, 2.0),
+    )
+    scan_gap_deg: float = parameter(
+        30.0,
+        "The robot does not drive towards a wider sector with no valid range. Raise it for a lidar "
+        "that reports 0 or NaN where nothing returns.",
+        unit="deg",
+        bounds=(1.0, 360.0),
     )
     pose_timeout: float = parameter(
         0.4, "Stop when the pose is older than this.", unit="s", bounds=_TIMEOUT
     )
     path_timeout: float = parameter(
         0.4,
-        "Stop when no path has come for this long. One comes with each sweep, so raise it for a "
-        "receiver slower than 3 Hz.",
+        "Stop when no path has come for this long. One comes with each sweep, so a slow receiver "
+        "gets one and a half of its usual periods instead, up to 3 s.",
         unit="s",
         bounds=_TIMEOUT,
     )
     scan_timeout: float = parameter(
-        0.4, "Stop when no scan has come for this long.", unit="s", bounds=_TIMEOUT
+        0.4,
+        "A scan counts for this long, if its stamp was no older when it came.",
+        unit="s",
+        bounds=_TIMEOUT,
     )
     heartbeat_timeout: float = parameter(
         0.3, "Stop when another node has been silent for this long.", unit="s", bounds=(0.15, 10.0)

@@ -17,6 +17,12 @@ class RosParameters(Section):
         live=False,
     )
     map_frame: str = parameter("map", "The frame of the map.", live=False)
+    odom_frame: str = parameter(
+        "odom", "The frame of odometry, which carries the pose on while SLAM pauses.", live=False
+    )
+    odom_limit: float = parameter(
+        30.0, "Odometry alone is trusted for this long.", unit="s", bounds=(0.0, 1e6)
+    )
     base_frame: str = parameter(
         "base_link", "The frame at the robot's turning centre, with +x forward.", live=False
     )
@@ -65,3 +71,8 @@ class RosParameters(Section):
     sim_map_rate: float = parameter(
         2.0, "Simulated map updates a second.", unit="Hz", bounds=(0.1, 20.0)
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("map_frame", "odom_frame", "base_frame", "antenna_frame"):
+            object.__setattr__(self, name, getattr(self, name).lstrip("/"))  # As TF does.

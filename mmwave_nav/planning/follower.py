@@ -12,6 +12,7 @@ import numpy as np
 
 from mmwave_nav.geometry import Array, Pose, arc_lengths, points_along, wrap_angle
 from mmwave_nav.parameters import Parameters
+from mmwave_nav.planning.safety import clearance, free_run, runs_into
 
 SAMPLES = 41
 """A stretch of path is looked at in this many points."""
@@ -22,6 +23,18 @@ TURN_TIME, APPROACH_TIME = 0.25, 0.5
 BRAKING_SHARE = 0.5
 """Braking is planned with this share of the acceleration limit; the rest absorbs delay."""
 AT_END_M, AT_HEADING = 0.01, 0.01
+ALIGNED = 0.05
+"""Off by less than this many radians, turning further will not free the way ahead."""
+PULL_OUT_RADIUS = 1.0
+"""Metres. An oblong robot leaves a wall on this arc, on which its tail swings out by about 3 cm."""
+PULL_OUT_ANGLE = 2.0
+"""Radians. A path that leads further back than this cannot be joined on that arc."""
+
+IN_THE_WAY = "the scan shows something in the way"
+BLIND_AHEAD = (
+    "the scan has no valid range straight ahead: check the lidar's view and its frame, or raise "
+    "follower.scan_gap_deg"
+)
 
 
 class Velocity(NamedTuple):
@@ -60,27 +73,51 @@ class Follower:
         self.velocity = Velocity()
         return self.velocity
 
+    def obstruction(self, pose: Pose, path: Array, obstacles: Array, sees_ahead: bool) -> str:
+        """Why the robot may not follow the path, or "". One that is blind ahead may still turn."""
+        if not len(path):
+            return ""
+        if self.is_blocked(pose, path, obstacles):
+            return IN_THE_WAY
+        has_room = free_run(pose, obstacles, self._body_radius) > AT_END_M
+        if sees_ahead and has_room:
+            return ""
+        distance, error = self._aim(pose, path)
+        if not sees_ahead and self._track(pose, path, obstacles).speed > 0:
+            return BLIND_AHEAD
+        return IN_THE_WAY if not has_room and distance > AT_END_M and abs(error) < ALIGNED else ""
+
     def is_blocked(self, pose: Pose, path: Array, obstacles: Array) -> bool:
         """Whether the next stretch of the path takes the body into an obstacle, or deeper in."""
         if not (len(path) and len(obstacles)):
             return False
         ahead = stretch_ahead(path, pose.position, self.parameters.follower.stop_distance)
-        gaps = np.linalg.norm(ahead[:, None] - obstacles, axis=-1)
-        return bool(np.any(gaps[1:] < np.minimum(self._body_radius, gaps[0] - AT_END_M)))
+        return runs_into(ahead[1:], pose.position, obstacles, self._body_radius)
 
     @property
     def _body_radius(self) -> float:
         return max(self.parameters.robot.radius - self.parameters.follower.scan_tolerance, AT_END_M)
 
-    def _track(self, pose: Pose, path: Array, obstacles: Array) -> Velocity:
+    def _aim(self, pose: Pose, path: Array) -> tuple[float, float]:
+        """The distance to the point that the robot aims at, and the angle from its heading."""
         limits = self.parameters.follower
         ahead = stretch_ahead(path, pose.position, limits.lookahead)
         x, y = pose.to_local(_farthest_in_line(ahead, limits.corner_tolerance))
-        distance, error = math.hypot(x, y), math.atan2(y, x)
+        return math.hypot(x, y), math.atan2(y, x)
+
+    def _track(self, pose: Pose, path: Array, obstacles: Array) -> Velocity:
+        limits, radius = self.parameters.follower, self._body_radius
+        distance, error = self._aim(pose, path)
         if distance < AT_END_M:
             return Velocity()
-        room = min(distance, self._free_run(pose, obstacles))
-        speed = _closing_rate(room, APPROACH_TIME, limits.max_acceleration, limits.max_speed)
+        run = free_run(pose, obstacles, radius)
+        speed = _closing_rate(
+            min(distance, run), APPROACH_TIME, limits.max_acceleration, limits.max_speed
+        )
+        is_parked = clearance(pose.position, obstacles) < radius
+        if is_parked and run > limits.stop_distance and abs(error) < PULL_OUT_ANGLE:
+            most = speed / PULL_OUT_RADIUS
+            return Velocity(speed, _towards(0.0, self._turn_rate(error), most))
         return Velocity(speed * max(0.0, 1 - (error / FACING) ** 2), self._turn_rate(error))
 
     def _turn_rate(self, error: float) -> float:
@@ -89,13 +126,6 @@ class Follower:
             abs(error), TURN_TIME, limits.max_turn_acceleration, limits.max_turn_rate
         )
         return math.copysign(rate, error)
-
-    def _free_run(self, pose: Pose, obstacles: Array) -> float:
-        """How far the body can go straight on before it touches an obstacle."""
-        x, y = pose.to_local(obstacles).T
-        in_lane = (x > 0) & (np.abs(y) < self._body_radius)
-        runs = x[in_lane] - np.sqrt(self._body_radius**2 - y[in_lane] ** 2)
-        return max(0.0, float(runs.min(initial=math.inf)))
 
 
 def stretch_ahead(path: Array, position: Array, length: float) -> Array:

@@ -1,5 +1,6 @@
 """A node that plays the robot around the nodes under test, and the messages that it sends."""
 
+import math
 import time
 
 import numpy as np
@@ -9,6 +10,7 @@ from rcl_interfaces.msg import Log
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
 from mmwave_nav.grid import Grid
@@ -21,6 +23,7 @@ from mmwave_nav.occupancy import FREE, OCCUPIED
 PATIENCE = 60.0
 """Only a failing test waits this long, so it can be long enough for any machine."""
 ROSOUT = topics.Topic("/rosout", Log, topics.QoSProfile(depth=1000, durability=1))
+ANGLES = np.radians(np.arange(-180, 180))
 
 needs_tf = pytest.mark.skipif(not HAS_TF, reason="tf2_ros is missing; `make test` provides it")
 
@@ -118,6 +121,14 @@ def odometry(seconds, pose, variance=0.0, frame="map"):
     message.pose.pose = pose_message(pose)
     message.pose.covariance = np.diag(np.full(6, float(variance))).ravel()
     return message
+
+
+def laser_scan(ranges, seconds=0.0, frame="base_link", **fields):
+    """All round, from straight behind. One number stands for 360 equal ranges."""
+    ranges = np.full(360, ranges) if np.isscalar(ranges) else np.array(ranges)
+    step = math.tau / max(len(ranges), 1)
+    usual = {"angle_min": -math.pi, "angle_increment": step, "range_min": 0.05, "range_max": 9.0}
+    return LaserScan(header=header(seconds, frame), ranges=ranges.tolist(), **usual | fields)
 
 
 def room(origin=(0.0, 0.0, 0.0), shape=(60, 80), wall=OCCUPIED, floor=FREE):

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from nodes.rig import Rig, header, is_zero, odometry
-from sensor_msgs.msg import LaserScan
+from nodes.rig import ANGLES, Rig, header, is_zero, laser_scan, odometry
 
 from mmwave_nav import Decision, Pose, msg
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.follower import FollowerNode
-from mmwave_nav.nodes.support import scan_input, topics
+from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import NAVIGATION
 
 TICK = 0.05
@@ -18,12 +17,16 @@ SEARCH = msg.Search(id="1")
 AHEAD = Decision(np.array([[0.0, 0.0], [5.0, 0.0]]))
 
 
+def ahead(distance):
+    return np.where(abs(ANGLES) < 0.5, distance, 3.0)
+
+
 class Robot(Rig):
     """It stands at the origin. An input that is set to None is no longer sent."""
 
     def begin(self, topic=topics.CMD_VEL["twist"], **values):
-        self.time, self.pose, self.decision, self.nearest = 10.0, Pose(0.0, 0.0), AHEAD, 3.0
-        self.scan_frame = "base_link"
+        self.time, self.pose, self.decision, self.ranges = 10.0, Pose(0.0, 0.0), AHEAD, 3.0
+        self.scan_frame, self.scan_stamp, self.second_scan = "base_link", None, None
         self.commands, self.holds = (
             self.listen(topic.with_qos(topics.QUEUED)),
             self.listen(topics.HOLD),
@@ -41,10 +44,10 @@ class Robot(Rig):
             self.send(topics.HEARTBEAT, msg.Heartbeat(role=role, ready=True))
         if self.pose is not None:
             self.send(topics.ODOM, odometry(self.time, self.pose))
-        if self.nearest is not None:
-            scan = LaserScan(header=header(self.time, self.scan_frame), range_max=9.0)
-            scan.angle_increment, scan.ranges = 0.1, [self.nearest, math.nan, math.inf, 0.0]
-            self.send(topics.SCAN, scan)
+        for ranges in (self.ranges, self.second_scan):
+            if ranges is not None:
+                stamp = self.scan_stamp or self.time
+                self.send(topics.SCAN, laser_scan(ranges, stamp, self.scan_frame))
         if self.decision is not None:
             message = messages.decision_message(self.decision, header(self.time), SEARCH)
             self.send(topics.DECISION, message)
@@ -79,8 +82,12 @@ def rig(graphs):
         ("pose", Pose(math.nan, 0.0), "the pose is stale"),
         ("decision", None, "no fresh path"),
         ("decision", Decision(np.full((2, 2), math.nan)), "no fresh path"),
-        ("nearest", None, "no scan: check the lidar"),
-        ("nearest", 0.4, "something in the way"),
+        ("ranges", None, "no scan: check the lidar"),
+        ("ranges", ahead(0.4), "something in the way"),
+        ("ranges", 0.0, "cannot use the scan: it has no valid range"),
+        ("ranges", ahead(math.nan), "no valid range straight ahead"),
+        ("ranges", [3.0] * 12, "its beams are too far apart"),
+        ("scan_stamp", 1.0, "its stamp is stale"),
         ("scan_frame", "laser", "cannot use the scan: frame 'laser'"),
     ],
 )
@@ -94,12 +101,40 @@ def test_it_stops_in_doubt_and_goes_on_after(rig, name, value, words):
     rig.reach_speed()
 
 
-def test_a_scan_over_the_limit_is_no_scan(rig, monkeypatch):
+def test_a_lidar_that_repeats_its_last_scan_is_a_dead_one(rig):
     rig.begin().reach_speed()
-    monkeypatch.setattr(scan_input, "MAX_BEAMS", 3)
-    rig.assert_stops_in_half_a_second("it has 4 beams, not 1 to 3")
-    monkeypatch.undo()
-    rig.reach_speed()
+    rig.scan_stamp = rig.time
+    rig.assert_stops_in_half_a_second("its stamp is stale")
+
+
+@pytest.mark.parametrize("second", [[math.inf] * 4, math.inf], ids=["sparse", "empty"])
+def test_a_second_source_clears_nothing_that_the_first_shows(rig, second):
+    for_planner = rig.listen(topics.POSED_SCAN)
+    rig.begin().reach_speed()
+    rig.ranges, rig.second_scan = ahead(0.4), second
+    rig.assert_stops_in_half_a_second("something in the way")
+    stopped = len(rig.commands)
+    rig.wait(lambda: len(rig.commands) > stopped + 10, rig.step)
+    assert all(map(is_zero, rig.commands[stopped:]))
+    assert for_planner and all(np.isfinite(scan.ranges).all() for scan in for_planner)
+
+
+def test_a_receiver_at_1_hz_keeps_it_driving_until_it_falls_silent(rig):
+    def one_second():
+        rig.decision = AHEAD
+        for _ in range(20):
+            rig.step()
+            rig.decision = None
+
+    rig.begin()
+    rig.wait(lambda: len(rig.node._path._periods) > 1, one_second)
+    rig.holds.clear()
+    one_second()
+    one_second()
+    assert rig.speed == 0.22 and not any(hold.data for hold in rig.holds)
+    for _ in range(4):
+        rig.step()
+    rig.assert_stops_in_half_a_second("no fresh path")
 
 
 def test_it_stops_when_the_clock_does_and_follows_it_back(rig):

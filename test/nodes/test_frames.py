@@ -1,20 +1,18 @@
 """Poses and sensor mounts from TF, in a namespace with /tf remapped into it."""
 
 import math
-from contextlib import suppress
 
 import numpy as np
 import pytest
 from geometry_msgs.msg import Quaternion, Transform, TransformStamped, Vector3
 from nodes.rig import Rig, header, needs_tf
 
-from mmwave_nav import InputError, Pose, msg
+from mmwave_nav import Pose, msg
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.standard_messages import pose_message
 from mmwave_nav.nodes.ingestion import IngestionNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.frames import tf2_ros
-from mmwave_nav.nodes.support.poses import PoseSource
 
 pytestmark = needs_tf
 
@@ -28,11 +26,12 @@ def edge(parent, child, pose, seconds=0.0):
 
 
 class Robot(Rig):
-    def begin(self, values=()):
+    def begin(self, values=(), is_corrected=True):
         self.output = self.listen(topics.POSED_SWEEP)
         self.node = self.start(IngestionNode, {"ros.pose_source": "tf", **dict(values)})
         self.tf = tf2_ros.TransformBroadcaster(self)
-        self.fix(edge("map", "odom", Pose(10.0, 0.0, math.pi / 2)))
+        if is_corrected:
+            self.fix(edge("map", "odom", Pose(10.0, 0.0, math.pi / 2)))
 
     def fix(self, transform):
         tf2_ros.StaticTransformBroadcaster(self).sendTransform(transform)
@@ -78,15 +77,23 @@ def test_tf_starts_afresh_when_the_clock_goes_back(rig):
         )
 
 
-def test_a_lidar_that_is_upside_down_is_mirrored(rig):
-    poses = PoseSource(rig)
-    flipped = edge("base_link", "laser", Pose(0.1, 0.0))
+def test_an_antenna_that_is_upside_down_in_frames_with_slashes(rig):
+    rig.begin({"ros.map_frame": "/map", "ros.base_frame": "/base_link"})
+    flipped = edge("/base_link", "/antenna", Pose(0.1, 0.0))
     flipped.transform.rotation = Quaternion(x=1.0, w=0.0)
     rig.fix(flipped)
+    rig.wait(lambda: rig.output, lambda: rig.drive_and_sweep(5.0, "/antenna"))
+    posed = rig.output[0]
+    assert messages.antenna_pose(posed).yaw + posed.aoa[0] == pytest.approx(math.pi / 2 - 0.2)
 
-    def mount():
-        with suppress(InputError):
-            return poses.mount("laser")
 
-    rig.wait(mount)
-    np.testing.assert_allclose(np.vstack(mount()), [[1, 0], [0, -1], [0.1, 0]], atol=1e-9)
+def test_odometry_carries_the_pose_on_while_slam_pauses_but_not_for_ever(rig):
+    def sweep(seconds):
+        rig.tf.sendTransform(edge("map", "odom", Pose(10.0, 0.0), 1.0))
+        rig.drive_and_sweep(seconds)
+
+    rig.begin(is_corrected=False)
+    rig.wait(lambda: rig.output, lambda: sweep(20.0))
+    assert rig.output[0].robot.position.x == pytest.approx(10.5)
+    rig.wait_for_diagnosis("ingestion", "check that SLAM and odometry run", lambda: sweep(40.0))
+    assert rig.output[-1].header.stamp.sec == 20

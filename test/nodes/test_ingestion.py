@@ -57,7 +57,7 @@ def test_the_receivers_quirks_are_taken_out_and_one_transmitter_is_picked(rig):
     rig.ingest(PATIENT | {f"receiver.{name}": value for name, value in quirks.items()})
     rig.pose(9.0, Pose(1.0, 0.0, math.pi / 2))
     rig.sweep(10.0, aoa=[2.0], transmitter_id="theirs")
-    rig.sweep(10.0, snr_db=[20.0], transmitter_id="ours")
+    rig.sweep(10.0, frame="/base_link", snr_db=[20.0], transmitter_id="ours")
     posed = rig.next()
     assert [posed.header.stamp.sec, *posed.aoa, *posed.snr_db] == pytest.approx([9, 0.6, 30])
     assert messages.antenna_pose(posed) == pytest.approx((1.0, 0.3, math.pi / 2))

@@ -171,6 +171,8 @@ def test_old_markers_go_and_the_status_follows_the_search(graph, rviz):
         graph.wait_until(lambda: rviz.markers("status")[0].text == words, PATIENCE, words)
 
     wait_for_status("first order: why")
+    space, height = (getattr(rviz.markers("status")[0].scale, axis) for axis in "xz")
+    assert 0 < space < height
     send(graph, rviz, topics.OBSERVATION, observed(LinkState.OUTAGE, aoa=()))
     graph.wait_until(lambda: not rviz.markers("rays"), PATIENCE, "the rays to go")
     send(graph, rviz, topics.HOLD, String(data="no scan"))

@@ -5,7 +5,7 @@ import pytest
 
 from mmwave_nav import Parameters, Pose
 from mmwave_nav.geometry import wrap_angle
-from mmwave_nav.planning.follower import Follower, stretch_ahead
+from mmwave_nav.planning.follower import BLIND_AHEAD, IN_THE_WAY, Follower, stretch_ahead
 
 PERIOD = 0.05
 NOTHING = np.empty((0, 2))
@@ -59,3 +59,25 @@ def test_it_brakes_short_of_an_obstacle_dead_ahead():
 def test_only_what_the_body_would_run_into_blocks_it(point, is_blocked):
     follower = Follower(Parameters())
     assert follower.is_blocked(Pose(0.0, 0.0), STRAIGHT, np.array([point])) == is_blocked
+
+
+@pytest.mark.parametrize("corner", [(1.0, 0.0), (0.3, 0.1), (0.0, 0.3)])
+def test_parked_with_a_wall_inside_its_radius_it_pulls_out_without_swinging_round(corner):
+    wall = np.column_stack([np.linspace(-1, 3, 400), np.full(400, -0.12)])
+    wall[:, 1] += np.random.default_rng(0).normal(0, 0.004, 400)
+    path = np.array([[0.0, 0.0], corner, [2.0, 0.5]])
+    poses, _ = drive(Pose(0.0, 0.0), path, obstacles=wall, seconds=15.0)
+    follower = Follower(Parameters())
+    assert not any(follower.obstruction(Pose(*pose), path, wall, True) for pose in poses[::5])
+    assert math.dist(poses[-1, :2], path[-1]) < 0.02
+    assert np.abs(poses[poses[:, 1] < 0.02, 2]).max() < 0.3
+
+
+def test_whatever_keeps_it_from_driving_has_a_name():
+    follower, facing, away = Follower(Parameters()), Pose(0.0, 0.0), Pose(0.0, 0.0, 2.0)
+    assert follower.obstruction(facing, STRAIGHT, NOTHING, sees_ahead=False) == BLIND_AHEAD
+    assert follower.obstruction(away, STRAIGHT, NOTHING, sees_ahead=False) == ""
+    # The path is clear, but the robot is off it, and something stands between them.
+    beside, between = Pose(0.0, 0.6, math.atan2(-0.6, 0.4)), np.array([[0.09, 0.45]])
+    assert not follower.is_blocked(beside, STRAIGHT, between)
+    assert follower.obstruction(beside, STRAIGHT, between, sees_ahead=True) == IN_THE_WAY

@@ -14,6 +14,8 @@ HEIGHT = 0.05
 """Metres above the map and the heat map, which would hide a marker that lay in their plane."""
 TEXT_HEIGHT = 1.0
 """Metres above the floor, so that nothing covers it when seen from above."""
+SPACE_WIDTH = 0.5
+"""As a share of the text's height. RViz 2 takes it from `scale.x`, and makes it a metre for 0."""
 
 
 def segments(ends: ArrayLike, colour: str, width: float, opacity: float = 1.0) -> Marker:
@@ -39,7 +41,8 @@ def disc(centre: Array, colour: str, radius: float) -> Marker:
 
 
 def text(words: str, at: Array, colour: str, size: float) -> Marker:
-    marker = _marker(Marker.TEXT_VIEW_FACING, colour, 1.0, (0, 0, size), Pose(*at), text=words)
+    scale = SPACE_WIDTH * size, 0, size
+    marker = _marker(Marker.TEXT_VIEW_FACING, colour, 1.0, scale, Pose(*at), text=words)
     marker.pose.position.z = TEXT_HEIGHT
     return marker
 

@@ -17,6 +17,7 @@ from mmwave_nav.nodes.conversion.standard_messages import (
     to_rotation,
     to_seconds,
 )
+from mmwave_nav.nodes.support.stage_node import StageNode
 
 try:
     import tf2_ros
@@ -27,8 +28,8 @@ HAS_TF = tf2_ros is not None
 
 
 class Frames:
-    def __init__(self, node: Node, base_frame: str) -> None:
-        self._base_frame = base_frame
+    def __init__(self, node: StageNode) -> None:
+        self._node = node
         self._buffer = tf2_ros.Buffer()
         self._listener = tf2_ros.TransformListener(self._buffer, node)
         # After a bag loops, the buffer would take all that comes for old news.
@@ -37,33 +38,44 @@ class Frames:
             backwards, post_callback=lambda jump: self._buffer.clear()
         )
 
-    def locate(self, map_frame: str, stamp: float | None) -> tuple[float, Pose] | None:
-        """The robot's pose at `stamp`, or its latest, with the pose's own stamp."""
-        when = Time() if stamp is None else Time.from_msg(time_message(stamp))
-        try:
-            found = self._buffer.lookup_transform(map_frame, self._base_frame, when)
-        except tf2_ros.TransformException:
+    def locate(self, stamp: float | None) -> tuple[float, Pose] | None:
+        """The robot's pose at `stamp`, or its latest, with the pose's own stamp.
+
+        That is odometry under SLAM's latest correction. TF's own answer would be only as new as
+        the correction, which pauses while SLAM closes a loop.
+        """
+        ros = self._node.parameters.ros
+        correction = self._pose(ros.map_frame, ros.odom_frame, None)
+        if correction and (odometry := self._pose(ros.odom_frame, ros.base_frame, stamp)):
+            is_static = correction[0] == 0
+            if odometry[0] and (is_static or odometry[0] - correction[0] <= ros.odom_limit):
+                return odometry[0], correction[1].compose(odometry[1])
+        return self._pose(ros.map_frame, ros.base_frame, stamp)
+
+    def mount(self, frame: str, stamp: float | None = None) -> tuple[Array, Array]:
+        """A sensor's rotation and position in the robot's frame, in three dimensions."""
+        base_frame = self._node.parameters.ros.base_frame
+        for when in dict.fromkeys([stamp, None]):
+            if found := self._look_up(base_frame, frame, when):
+                at = found.transform.translation
+                return to_rotation(found.transform.rotation), np.array([at.x, at.y, at.z])
+        raise InputError(
+            f"frame '{frame}' is not connected to '{base_frame}' in TF: add it to the "
+            "robot's URDF, or run a static_transform_publisher"
+        )
+
+    def _pose(self, parent: str, child: str, stamp: float | None) -> tuple[float, Pose] | None:
+        if (found := self._look_up(parent, child, stamp)) is None:
             return None
         pose = to_pose(found.transform.translation, found.transform.rotation)
         return (to_seconds(found.header.stamp), pose) if pose.is_finite else None
 
-    def mount(self, frame: str, stamp: float | None = None) -> tuple[Array, Array]:
-        """A sensor's rotation and position in the robot's frame, cut down to the plane.
-
-        The 2 x 2 matrix is a mirror image for a sensor that is upside down.
-        """
-        times = [Time()] if stamp is None else [Time.from_msg(time_message(stamp)), Time()]
-        for when in times:
-            try:
-                found = self._buffer.lookup_transform(self._base_frame, frame, when).transform
-            except tf2_ros.TransformException:
-                continue
-            position = np.array([found.translation.x, found.translation.y])
-            return to_rotation(found.rotation)[:2, :2], position
-        raise InputError(
-            f"frame '{frame}' is not connected to '{self._base_frame}' in TF: add it to the "
-            "robot's URDF, or run a static_transform_publisher"
-        )
+    def _look_up(self, parent: str, child: str, stamp: float | None) -> TransformStamped | None:
+        when = Time() if stamp is None else Time.from_msg(time_message(stamp))
+        try:
+            return self._buffer.lookup_transform(parent, child, when)
+        except tf2_ros.TransformException:
+            return None
 
 
 class Broadcaster:

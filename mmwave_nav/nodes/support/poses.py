@@ -32,7 +32,7 @@ class PoseSource:
         self._uses_tf = ros.pose_source == "tf"
         if self._uses_tf and not HAS_TF:
             raise InputError(f"ros.pose_source is tf, but {_NO_TF}; choose odom or pose")
-        self._frames = Frames(node, ros.base_frame) if self._uses_tf else None
+        self._frames = Frames(node) if self._uses_tf else None
         topic = topics.ODOM if ros.pose_source == "odom" else topics.POSE
         # TF has no covariance, but slam_toolbox gives one on the pose topic.
         node.subscribe(topic, self._take_covariance if self._uses_tf else self._take_pose)
@@ -76,15 +76,15 @@ class PoseSource:
         """A sensor's rotation and position on the robot; see `Frames.mount`."""
         base_frame = self._node.parameters.ros.base_frame
         if frame.lstrip("/") in ("", base_frame):
-            return np.eye(2), np.zeros(2)
+            return np.eye(3), np.zeros(3)
         if not HAS_TF:
             raise InputError(f"frame '{frame}' is not '{base_frame}', and {_NO_TF}")
-        self._frames = self._frames or Frames(self._node, base_frame)
+        self._frames = self._frames or Frames(self._node)
         return self._frames.mount(frame.lstrip("/"), stamp)
 
     def _locate(self, stamp: float | None) -> tuple[float, Pose] | None:
         assert self._frames
-        return self._frames.locate(self._node.parameters.ros.map_frame, stamp)
+        return self._frames.locate(stamp)
 
     def _take_pose(self, message: Any) -> None:
         frame, wanted = message.header.frame_id.lstrip("/"), self._node.parameters.ros.map_frame

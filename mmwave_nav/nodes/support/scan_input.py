@@ -1,63 +1,116 @@
-"""Keeps the near points of the last laser scan, in the map's frame."""
+"""Keeps the fresh laser scans, and hands the planner the best of them.
+
+Several sources may share the topic, so no scan replaces another: each counts until it is stale.
+"""
 
 import math
+from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Header
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.geometry import Array, direction
-from mmwave_nav.nodes.conversion.standard_messages import to_seconds
+from mmwave_nav.geometry import Array, Pose, direction
+from mmwave_nav.nodes.conversion.scans import scan_message, to_scan
+from mmwave_nav.nodes.conversion.standard_messages import time_message, to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.poses import PoseSource
 from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.planning.safety import widest_gap_ahead
+from mmwave_nav.scan import Scan
 
-MAX_BEAMS = 100_000
+KEPT_SCANS = 32
 SPARE_M = 0.5
 """Points are kept this far beyond where they could matter now, since the robot moves."""
+BEAMS_PER_GAP = 3
+"""A source with fewer beams than this in `scan_gap_deg` shows obstacles, but no clear way."""
+
+
+@dataclass
+class _Reading:
+    scan: Scan
+    stamp: float
+    heard: float
+    is_dense: bool
+    returns: int
+    near: Array
+    """The returns that the robot could soon reach, in its own frame."""
+    pose: Pose
+    """The latest when the scan came, until the pose at its stamp is known."""
+    is_posed: bool = False
 
 
 class ScanInput:
     def __init__(self, node: StageNode, poses: PoseSource) -> None:
-        self._points = np.empty((0, 2))
-        self.received = -math.inf
-        self.advice = (
-            f"check the lidar and {node.full_name(topics.SCAN)}, or unset follower.use_scan"
-        )
-        self.refusal = ""
-        """Why the last scan could not be used."""
+        self.points = np.empty((0, 2))
+        """The near returns of all fresh scans, in the map's frame."""
+        self.sees_ahead = True
+        self.problem = ""
+        """Why there is no scan to drive by."""
         self._node, self._poses = node, poses
-        node.subscribe(topics.SCAN, self._on_scan)
+        self._readings: deque[_Reading] = deque(maxlen=KEPT_SCANS)
+        self._refusal, self._refused = "", -math.inf
+        self._updated = -math.inf
+        self._absence = (
+            f"no scan: check the lidar and {node.full_name(topics.SCAN)}, or unset "
+            "follower.use_scan"
+        )
+        self._output = node.advertise(topics.POSED_SCAN)
+        self._inbox = node.inbox(topics.SCAN)
 
-    @property
-    def points(self) -> Array:
-        return self._points if self._node.parameters.follower.use_scan else self._points[:0]
-
-    def _on_scan(self, scan: LaserScan) -> None:
-        latest = self._poses.latest()
-        if not self._node.parameters.follower.use_scan or latest is None:
+    def update(self, latest: Pose) -> None:
+        follower, now = self._node.parameters.follower, self._node.now()
+        messages = self._inbox.take()
+        if not follower.use_scan:
+            self.points, self.sees_ahead, self.problem = self.points[:0], True, ""
             return
-        try:
-            on_robot = self._near_points(scan)
-        except InputError as error:
-            self.refusal = str(error)
-            return
-        pose = self._poses.at(to_seconds(scan.header.stamp)) or latest[1]
-        self._points, self.received, self.refusal = pose.to_parent(on_robot), self._node.now(), ""
+        for message in messages:
+            try:
+                self._readings.append(self._read(message, latest, now))
+            except InputError as error:
+                self._refusal, self._refused = str(error), now
+        self._updated = now
+        fresh = [each for each in self._readings if abs(now - each.heard) <= follower.scan_timeout]
+        self._find_poses(fresh)
+        self.points = np.vstack([self.points[:0], *(it.pose.to_parent(it.near) for it in fresh)])
+        if beams := [each.scan.angles for each in fresh if each.is_dense]:
+            gap = math.degrees(widest_gap_ahead(np.concatenate(beams)))
+            self.sees_ahead, self.problem = gap <= follower.scan_gap_deg, ""
+        else:
+            self.problem = self._why_no_scan(bool(fresh), now)
 
-    def _near_points(self, scan: LaserScan) -> Array:
-        follower, robot = self._node.parameters.follower, self._node.parameters.robot
-        if not 0 < len(scan.ranges) <= MAX_BEAMS:
-            raise InputError(f"it has {len(scan.ranges):,} beams, not 1 to {MAX_BEAMS:,}")
-        if not math.isfinite(scan.angle_min + scan.angle_increment + scan.range_min):
-            raise InputError("its angles or its least range are not finite")
-        rotation, position = self._poses.mount(scan.header.frame_id)
-        ranges = np.array(scan.ranges, dtype=float)
-        ranges[ranges == -math.inf] = scan.range_min  # Too near to measure (REP 117).
-        least = max(scan.range_min, follower.scan_min_range)
-        seen = np.flatnonzero((ranges > 0) & (ranges >= least) & (ranges <= scan.range_max))
-        seen = seen[np.isfinite(ranges[seen])]
-        points = direction(scan.angle_min + scan.angle_increment * seen) * ranges[seen, None]
-        points = points @ rotation.T + position
-        reach = robot.radius + max(follower.stop_distance, follower.lookahead) + SPARE_M
-        return points[np.hypot(*points.T) < reach]
+    def _read(self, message: LaserScan, latest: Pose, now: float) -> _Reading:
+        parameters = self._node.parameters
+        follower, stamp = parameters.follower, to_seconds(message.header.stamp) or now
+        came = min(now, max(stamp, self._updated))  # At the earliest.
+        # A driver that hangs repeats its last stamp, and that makes the scan no fresher.
+        heard = next((each.heard for each in self._readings if each.stamp == stamp), came)
+        if max(abs(now - stamp), now - heard) > follower.scan_timeout:
+            raise InputError("its stamp is stale; check use_sim_time and the lidar's clock")
+        scan = to_scan(message, *self._poses.mount(message.header.frame_id), parameters)
+        spacing = math.degrees(abs(message.angle_increment))
+        is_dense = len(message.ranges) > 1 and spacing <= follower.scan_gap_deg / BEAMS_PER_GAP
+        reach = parameters.robot.radius + max(follower.stop_distance, follower.lookahead) + SPARE_M
+        is_near, returns = scan.ranges < reach, int(np.isfinite(scan.ranges).sum())
+        near = direction(scan.angles[is_near]) * scan.ranges[is_near, None]
+        return _Reading(scan, stamp, heard, is_dense, returns, near, latest)
+
+    def _find_poses(self, fresh: list[_Reading]) -> None:
+        """The planner frees what a scan sees through, so it gets none that misses much."""
+        most = max((each.returns for each in fresh), default=0)
+        for each in fresh:
+            if not each.is_posed and (pose := self._poses.at(each.stamp)):
+                each.pose, each.is_posed = pose, True
+                if each.is_dense and 2 * each.returns >= most:
+                    frame = self._node.parameters.ros.map_frame
+                    header = Header(stamp=time_message(each.stamp), frame_id=frame)
+                    self._output.publish(scan_message(each.scan, pose, header))
+
+    def _why_no_scan(self, has_sparse_one: bool, now: float) -> str:
+        if abs(now - self._refused) <= self._node.parameters.follower.scan_timeout:
+            return f"cannot use the scan: {self._refusal}"
+        if has_sparse_one:
+            return "cannot use the scan: its beams are too far apart for follower.scan_gap_deg"
+        return self._absence

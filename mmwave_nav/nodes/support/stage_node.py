@@ -14,6 +14,7 @@ from std_msgs.msg import Header
 from mmwave_nav.errors import InputError
 from mmwave_nav.files.text import check_version
 from mmwave_nav.nodes.support.health import Health
+from mmwave_nav.nodes.support.inbox import Inbox
 from mmwave_nav.nodes.support.topics import Topic
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.file import FORMAT_VERSION, NODES, ROS_OWN
@@ -64,6 +65,9 @@ class StageNode(Node):
                 self.health.dropped(f"a message on {self.full_name(topic)}", str(error))
 
         self.create_subscription(topic.type, topic.name, guarded, topic.qos, **options)
+
+    def inbox(self, topic: Topic) -> Inbox:
+        return Inbox(self, topic)
 
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """A timer that runs by the wall, whatever `/clock` does."""

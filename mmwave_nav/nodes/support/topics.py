@@ -43,12 +43,13 @@ class Topic(NamedTuple):
 # From the robot.
 SWEEP = Topic("sweep", msg.Sweep, SENSOR)
 MAP = Topic("map", OccupancyGrid, LATCHED)
-SCAN = Topic("scan", LaserScan, _best_effort(depth=1))
+SCAN = Topic("scan", LaserScan, SENSOR)
 ODOM = Topic("odom", Odometry, SENSOR)
 POSE = Topic("pose", PoseWithCovarianceStamped, SENSOR)
 
 # Between the stages.
 POSED_SWEEP = Topic("mmwave/posed_sweep", msg.PosedSweep, QUEUED)
+POSED_SCAN = Topic("mmwave/posed_scan", msg.PosedScan, NEWEST)
 OBSERVATION = Topic("mmwave/observation", msg.Observation, NEWEST)
 LAYOUT = Topic("mmwave/layout", msg.Layout, LATCHED)
 BELIEF = Topic("mmwave/belief", msg.Belief, NEWEST)

@@ -28,11 +28,12 @@ class Buffer:
 
     def add(self, is_static, message):
         for each in message.transforms:
-            child, t, q = each.child_frame_id, each.transform.translation, each.transform.rotation
+            child = each.child_frame_id.lstrip("/")
+            t, q = each.transform.translation, each.transform.rotation
             row = np.array([t.x, t.y, t.z, q.w, q.x, q.y, q.z])
             if not np.isfinite(row).all():
                 continue
-            self._parents[child] = each.header.frame_id
+            self._parents[child] = each.header.frame_id.lstrip("/")
             if is_static:
                 self._static[child] = row
                 continue
