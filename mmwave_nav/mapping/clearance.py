@@ -11,6 +11,12 @@ from mmwave_nav.occupancy import OCCUPIED, Cells
 
 Clearance = NDArray[np.float32]
 """Metres between a cell's centre and the nearest occupied cell's centre, up to some ceiling."""
+BLOCKED = 1e-3
+"""The clearance in a blocked spot: too little for any robot, but not the zero that stops sight."""
+BERTH = 0.3
+"""Metres by which a route keeps farther from a blocked spot than from a wall, where it can."""
+DISCOUNT = 0.8
+"""The share of the room within that berth which does not count."""
 
 
 def grown(box: Box, cells: int, shape: tuple[int, ...]) -> Box:
@@ -80,13 +86,17 @@ def keep_out(
     clearance: Clearance,
     disc: tuple[float, float, float],
     resolution: float,
-    floor: float,
+    needed: float,
     ceiling: float,
 ) -> None:
-    """Lower the clearance to the distance from a disc: its row, column, and radius in metres."""
+    """Lower the clearance around a disc: its row, its column, and its radius in metres.
+
+    The disc is a guess. So past the `needed` clearance, the room around it counts for less.
+    """
     y, x, radius = disc
-    reach = (radius + ceiling) / resolution
+    reach = (radius + BERTH + ceiling) / resolution
     for row in range(max(int(y - reach), 0), min(int(y + reach) + 1, clearance.shape[0])):
         for column in range(max(int(x - reach), 0), min(int(x + reach) + 1, clearance.shape[1])):
             gap = math.hypot(row + 0.5 - y, column + 0.5 - x) * resolution - radius
-            clearance[row, column] = min(clearance[row, column], max(gap, floor))
+            room = gap - min(DISCOUNT * max(gap - needed, 0.0), BERTH)
+            clearance[row, column] = min(clearance[row, column], max(room, BLOCKED))

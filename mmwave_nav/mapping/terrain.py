@@ -10,15 +10,13 @@ from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping import routes
 from mmwave_nav.mapping.changes import Box, ChangeTracker
-from mmwave_nav.mapping.clearance import grown, keep_out, refresh_clearance
+from mmwave_nav.mapping.clearance import BERTH, BLOCKED, grown, keep_out, refresh_clearance
 from mmwave_nav.mapping.sight import Field, trace_all, value_at
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
 CLEARANCE_BEYOND_RADIUS = 0.45
 """Clearance is measured this far past the robot's edge, in metres."""
 _ANY_CLEARANCE = 1e-6
-_BLOCKED_CLEARANCE = 1e-3
-"""Too little for any robot, and yet not the zero that stops a line of sight."""
 _FAN = direction(np.arange(720) * math.tau / 720)
 
 
@@ -39,7 +37,7 @@ class Terrain:
     grid: Grid
     """The last map."""
     ringed: Grid
-    """That map in three values, inside a ring of unknown cells that stands for all beyond it."""
+    """Its correction in three values, in a ring of unknown cells that stands for all beyond."""
 
     def __init__(self, radius: float) -> None:
         self.radius = radius
@@ -50,9 +48,10 @@ class Terrain:
         self._tracker = ChangeTracker()
         self._touched: Box | None = None
 
-    def update(self, grid: Grid) -> bool:
-        """Take in a map, and say whether it changed."""
+    def update(self, grid: Grid, corrected: Grid | None = None) -> bool:
+        """Take in a map, or a costmap's correction of it, and say whether that changed."""
         self.grid = grid
+        self._corrected = grid = corrected or grid
         change = self._tracker.update(grid)
         if change is None:
             return False
@@ -104,7 +103,7 @@ class Terrain:
 
     def passable_length(self, path: Array) -> float:
         """How far the robot gets along a path, no tighter than it starts; infinite if through."""
-        floor = max(min(self.radius, self.clearance_at(path[0])) - 1e-4, 2 * _BLOCKED_CLEARANCE)
+        floor = max(min(self.radius, self.clearance_at(path[0])) - 1e-4, 2 * BLOCKED)
         return self._length_above(self.clearance, floor, path)
 
     def is_passable(self, path: Array) -> bool:
@@ -123,14 +122,15 @@ class Terrain:
         self.blocked = np.vstack([self.blocked, [*centre, radius]])
         row, column = self._index(centre)
         cell = slice(row, row + 1), slice(column, column + 1)
-        self._refresh(grown(cell, math.ceil(radius / self.grid.resolution), self.clearance.shape))
+        reach = math.ceil((radius + BERTH) / self.grid.resolution)
+        self._refresh(grown(cell, reach, self.clearance.shape))
 
     def reopen(self) -> bool:
         """Undo `block` and `close_unknown`, and say whether there was anything to undo."""
         if not (len(self.blocked) or (self._closed & self.ringed.occupied).any()):
             return False
         self.blocked, self._tracker = self.blocked[:0], ChangeTracker()
-        return self.update(self.grid)
+        return self.update(self.grid, self._corrected)
 
     def close_unknown(self, point: Array, within: float) -> None:
         """Treat as solid the unknown cells in view: the map should have shown them by now."""
@@ -215,7 +215,7 @@ class Terrain:
         for x, y, radius in self.blocked.tolist():
             row, column = self.ringed.to_cells((x, y))
             disc = row, column, radius
-            keep_out(self.clearance, disc, self.grid.resolution, _BLOCKED_CLEARANCE, ceiling)
+            keep_out(self.clearance, disc, self.grid.resolution, self.body.needed, ceiling)
         rows, columns = (
             slice(min(new.start, old.start), max(new.stop, old.stop))
             for new, old in zip(box, self._touched or box, strict=True)

@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from mmwave_nav import limits
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
@@ -21,8 +22,13 @@ IN_VIEW = 2.5
 """Metres within which any range sensor should have mapped what is in plain view."""
 BLIND_ZONE = 0.5
 """Metres around the robot that a lidar may leave unmapped, by its mounting or its least range."""
-BORDER_ROOM, GROWTH = 1.0, 4.0
-"""A robot with a scan that comes this near to the border moves it this far off, in metres."""
+BORDER = 0.5
+"""Metres of unknown around the map, besides the robot's width. A SLAM map ends where its scans
+end, so a route may have to pass outside it."""
+GROWTH = 4.0
+"""Metres by which the costmap grows around a robot that comes to its edge."""
+FARTHEST = 40.0
+"""Metres past the map beyond which it does not grow."""
 ROUTE_MARGIN = 0.03
 """Metres that a route keeps beyond the optimizer's margin, so that its guess is feasible."""
 
@@ -50,8 +56,7 @@ class Costmap:
         position = pose.position
         if not (self._is_near_floor(position) or (scan and grid.covers(position))):
             return False
-        room = BORDER_ROOM / grid.resolution if scan else 0.0
-        cell = self._merged.to_cells(position)
+        cell, room = self._merged.to_cells(position), BORDER / grid.resolution
         if (cell < room).any() or (cell + room >= self._mapped.shape).any():
             self._outposts = np.vstack([self._outposts, position])
             self._lay_out(grid)
@@ -61,7 +66,7 @@ class Costmap:
         row, column = self._merged.to_cells(position)
         _clear_footprint(self._merged.cells, row, column, self.terrain.radius / grid.resolution)
         self.terrain.margin = ROUTE_MARGIN + parameters.trajectory.margin + 3 * sigma
-        self.terrain.update(self._merged)
+        self.terrain.update(grid, self._merged)
         return True
 
     @property
@@ -92,14 +97,15 @@ class Costmap:
         """Start from a map of a new size or origin, and carry over what the scans have added."""
         old, old_mapped = self._merged, self._mapped
         outposts, growth = grid.to_cells(self._outposts), GROWTH / grid.resolution
-        before = np.ceil((growth - outposts).max(axis=0, initial=0)).astype(np.int64)
-        after = np.ceil((outposts + growth - grid.cells.shape).max(axis=0, initial=0))
-        if max(*before, *after) > max(*old_mapped.shape, *grid.cells.shape) + growth:
-            self._outposts, before, after = self._outposts[:0], 0 * before, 0 * after  # A new map.
-        widths = np.column_stack([before, after]).astype(np.int64)
-        mapped = np.pad(grid.cells, widths, constant_values=UNKNOWN)
+        past = np.hstack([-outposts, outposts - grid.cells.shape]) + growth
+        past = past[past.max(axis=1) < FARTHEST / grid.resolution]
+        border = (BORDER + 2 * self.terrain.radius) / grid.resolution
+        widths = np.ceil(past.max(axis=0, initial=border)).reshape(2, 2)
+        fits = np.prod(widths.sum(axis=0) + grid.cells.shape + 2) <= limits.MAP_CELLS
+        before, after = (widths * fits).astype(np.int64)
+        mapped = np.pad(grid.cells, np.column_stack([before, after]), constant_values=UNKNOWN)
         origin = grid.origin.compose(Pose(*(-before[::-1] * grid.resolution)))
-        merged = Grid(mapped.copy(), grid.resolution, origin if before.any() else grid.origin)
+        merged = Grid(mapped.copy(), grid.resolution, origin)
         added = np.argwhere(old.cells != old_mapped)
         moved = merged.to_cells(old.to_points(added + 0.5))
         inside = ((moved >= 0) & (moved < mapped.shape)).all(axis=1)

@@ -10,6 +10,7 @@ from mmwave_nav.estimation.ekf_bank.mirrors import apparent_source
 from mmwave_nav.geometry import Array, Pose, arc_lengths, bearing, points_along
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.circles import circles_near
+from mmwave_nav.mapping.clearance import BERTH
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
@@ -146,7 +147,7 @@ class PathPlanner:
         margin = tuning.margin + tuning.safety_sigmas * position_sigma
         reach = min(tuning.max_detour, arc_lengths(stretch)[-1]) + terrain.radius + margin
         near = circles_near(terrain.ringed, stretch, reach, self.parameters)
-        return np.vstack([near, terrain.blocked])
+        return np.vstack([near, terrain.blocked + np.array([0, 0, BERTH])])
 
 
 def cut(path: Array, length: float) -> Array:

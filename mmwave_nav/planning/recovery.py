@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, Pose, arc_lengths, direction
+from mmwave_nav.geometry import Array, Pose, arc_lengths, bearing, direction, wrap_angle
+from mmwave_nav.mapping.clearance import BERTH
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.behaviours import Behaviour, Drive, Spin, Trail, Wait, course
 from mmwave_nav.planning.costmap import Costmap
@@ -14,7 +15,7 @@ from mmwave_nav.planning.path_planner import Obstruction, PathPlanner
 from mmwave_nav.planning.progress import ProgressChecker, Watchdog
 from mmwave_nav.planning.strategy import Ending, Goal, Look
 
-BLOCKED_RADIUS = 0.25
+BLOCKED_RADIUS = 0.15
 """Metres. The size that is assumed for an obstacle which the robot has felt but not seen."""
 LONG_DETOUR = 2.0
 """Metres. A shorter detour is quicker than waiting."""
@@ -40,7 +41,7 @@ class Recovery:
         self._behaviour: Behaviour | None = None
         self._pose, self._period, self._last = Pose(0.0, 0.0), 0.0, Decision()
         self._stood_for = self._without_news_for = self._doubting_for = 0.0
-        self._rim: Array = np.full(2, np.inf)
+        self._stood_at: Array = np.full(2, np.inf)
         self._at_rim_for = 0.0
         self._news_at: Array = np.full(2, np.inf)
         self._floor_when_cleared = -math.inf
@@ -74,7 +75,10 @@ class Recovery:
             return self._watched(replace(decision, goal=goal.position), is_held_up=True)
         decision = self._paths.plan(self._pose, goal, position_sigma)
         obstruction = self._paths.obstruction
-        self._stood_for = self._stood_for + self._period if obstruction else 0.0
+        if obstruction:
+            if math.dist(self._pose[:2], self._stood_at) > SCAN_SPACING:
+                self._stood_at, self._stood_for, self._at_rim_for = self._pose.position, 0.0, 0.0
+            self._stood_for += self._period
         if obstruction is Obstruction.UNKNOWN:
             self._uncover(goal)
         elif obstruction and self._stood_for > self.parameters.recovery.wait:
@@ -90,7 +94,7 @@ class Recovery:
 
     def give_up(self, ending: Ending) -> Decision:
         """Accept that there is no way, but only of a strategy that has had a second look."""
-        grid = self._terrain.grid
+        grid = self._terrain.ringed
         floor = np.count_nonzero(grid.free) * grid.resolution**2
         self._doubting_for -= self._period
         if floor > self._floor_when_cleared + NEW_FLOOR:
@@ -119,7 +123,13 @@ class Recovery:
         """The robot pushes against something that no sensor shows."""
         position = self._pose.position
         gap = self._terrain.radius + BLOCKED_RADIUS
-        self._terrain.block(position + gap * direction(self._course or 0.0), BLOCKED_RADIUS)
+        towards = self._course or 0.0
+        if len(spots := self._terrain.blocked[:, :2]):
+            nearest = spots[np.argmin(np.hypot(*(spots - position).T))]
+            aside = wrap_angle(bearing(position, nearest) - towards)
+            if math.dist(position, nearest) < gap + 2 * BERTH and abs(aside) < 2 * math.pi / 3:
+                towards += aside / 2  # It is most likely the same thing, and larger than assumed.
+        self._terrain.block(position + gap * direction(towards), BLOCKED_RADIUS)
         self._behaviour = self._trail.back_up(position)
         self._progress.reset()
 
@@ -136,8 +146,6 @@ class Recovery:
     def _uncover(self, goal: Goal) -> None:
         """The robot stands before unknown floor. SLAM's map grows only if it drives."""
         position = self._pose.position
-        if math.dist(position, self._rim) > SCAN_SPACING:
-            self._rim, self._at_rim_for = position, 0.0
         self._at_rim_for += self._period
         if self._stood_for > MAP_DELAY:
             path = self._terrain.route_on_known_floor(position, goal.position, SCAN_SPACING)

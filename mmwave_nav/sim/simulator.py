@@ -86,6 +86,11 @@ class Simulator:
         return Pose(*np.add(self.pose, self.slam.error).tolist()) if self.slam else self.pose
 
     @property
+    def gives_scans(self) -> bool:
+        """Whether a search gets scans and the time. In the homes' protocol it has the map alone."""
+        return self.parameters.sim.has_troubles or self.walls is not self.world
+
+    @property
     def scan_angles(self) -> Array:
         half = math.radians(self.parameters.sim.lidar_field_deg) / 2
         return np.linspace(-half, half, round(BEAMS * half / math.pi), endpoint=False)

@@ -100,9 +100,7 @@ def run_search(
     while result.steps < max_steps and not result.decision.finished:
         pose, grid, link = simulator.reported_pose, simulator.scan(), simulator.link()
         sweep = simulator.sweep(link)
-        # In the homes' protocol the navigator gets the map alone.
-        is_troubled = simulator.parameters.sim.has_troubles
-        scan_and_time = (simulator.laser_scan(), simulator.time) if is_troubled else ()
+        scan_and_time = (simulator.laser_scan(), simulator.time) if simulator.gives_scans else ()
         began = time.process_time()
         decision = navigator.step(pose, sweep, grid, *scan_and_time)
         step = Step(result.steps, pose, sweep, grid, decision, link, time.process_time() - began)
