@@ -230,6 +230,8 @@
 
     # The belief-space trajectory optimizer.
     trajectory:
+      # Bend each route with IPDDP. False drives the grid's route.
+      optimize: true
       # Spacing of a plan's points. Each brings one bearing.
       step: 0.25  # 0.05 to 2 m
       # Most steps to optimize. The rest of a longer route stays as it is.

@@ -1,18 +1,22 @@
 """Run the search benchmark: each strategy on each scenario, at each noise level.
 
-It writes a row for each search, and a report with the paper's Table III, performance profiles and
-replays of the worst searches. Run the same command again to resume after an interruption.
+With no scenarios, it searches generated offices. It writes a row for each search, and a report with
+tables, performance profiles and replays of the worst searches. Run the same command again to resume
+after an interruption.
 """
 
 import argparse
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
+from mmwave_nav.benchmarks.search import offices
 from mmwave_nav.benchmarks.search.endurance import run_endurance
+from mmwave_nav.benchmarks.search.generated import generate_offices
 from mmwave_nav.benchmarks.search.journal import Journal
 from mmwave_nav.benchmarks.search.report import ReportWriter
 from mmwave_nav.benchmarks.search.runner import cluster, run_trials
-from mmwave_nav.benchmarks.search.summary import TABLES, summarize, table
+from mmwave_nav.benchmarks.search.summary import summarize, tables
 from mmwave_nav.benchmarks.search.trial import ORACLE, SETTINGS, SIGMAS, STRATEGIES, Trial
 from mmwave_nav.cli import options
 from mmwave_nav.cli.report import Report
@@ -25,21 +29,29 @@ from mmwave_nav.sim.buildings import built_in, find_map
 from mmwave_nav.sim.random_scenarios import draw_scenarios
 from mmwave_nav.sim.scenario import Scenario, read_scenarios, write_scenarios
 
-EXAMPLE = """mmwave-nav bench gibson/dev/scenarios.csv --strategy belief paper --sigma 0.35
+EXAMPLE = """mmwave-nav bench --trouble slam,people
+  mmwave-nav bench out/homes/dev/scenarios.csv --strategy belief paper --sigma 0.35
   mmwave-nav bench office --draw 20 --set robot.radius=0.2 --strategy belief my_module:MyStrategy"""
 ENDURANCE_PLACES = 50
+GENERATED_SEARCHES, GENERATED_STRATEGIES = 6, (STRATEGIES[0], ORACLE)
+"""Few enough for a first result within a minute or so."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, count = parser.add_argument, options.at_least(1)
-    add("scenarios", metavar="SCENARIOS", help="a scenario list; with --draw or --endurance, a map")
-    names = f"any of {', '.join(STRATEGIES)} (default: all), or module:Class"
+    source = "a scenario list; with --draw or --endurance, a map (default: generated offices)"
+    add("scenarios", nargs="?", metavar="SCENARIOS", help=source)
+    protocol = "the rules (default: offices if generated, or if the list has a walls_map)"
+    add("--protocol", choices=("homes", "offices"), help=protocol)
+    troubles = "; ".join(f"{name}: {meaning}" for name, meaning in offices.TROUBLES.items())
+    add("--trouble", type=_troubles, default=(), metavar="A,B", help=f"in offices. {troubles}")
+    names = f"any of {', '.join(STRATEGIES)} (default: all, given a list), or module:Class"
     add("--strategy", nargs="+", action="extend", metavar="NAME", help=names)
-    noise = "noise on each AoA, in radians (default: 0.35 and 0)"
+    noise = "noise on each AoA, in radians (default: 0.35 and 0 in homes, 0.1 in offices)"
     add("--sigma", nargs="+", action="extend", type=float, metavar="RAD", help=noise)
     add("--seeds", type=count, default=1, metavar="N", help="how many seeds to run (default: 1)")
     add("--limit", type=count, metavar="N", help="take N scenarios, spread evenly over the list")
-    add("--draw", type=count, metavar="N", help="draw N scenarios on a map, for the ray tracer")
+    add("--draw", type=count, metavar="N", help="draw N scenarios, for the ray tracer")
     steps = "instead, time one search that is kept going for this many steps"
     add("--endurance", type=options.at_least(10), metavar="STEPS", help=steps)
     tracer = "instead, compare the ray tracer with the scenarios' surveys, or fit it to them"
@@ -54,19 +66,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    parameters = options.chosen_parameters(arguments, SETTINGS)
-    scenarios = _scenarios(arguments, parameters)
+    is_office = arguments.protocol == "offices"
+    scenarios = _scenarios(arguments, _parameters(arguments, is_office))
+    is_office |= not arguments.protocol and all(scenario.walls_map for scenario in scenarios)
+    if arguments.trouble and not is_office:
+        raise InputError("--trouble belongs to the office protocol: add --protocol offices")
+    parameters = _parameters(arguments, is_office)
     if arguments.tracer:
         return _tracer(scenarios, arguments.tracer == "fit")
-    variants = _variants(arguments, parameters)
+    variants = _variants(arguments, parameters, is_office)
     if arguments.endurance:
         return _endurance(scenarios, variants[0], arguments)
     # Scenario by scenario, so that a part of the benchmark already compares the strategies.
-    trials = [Trial(one, variant, arguments.max_steps) for one in scenarios for variant in variants]
+    kind = partial(offices.OfficeTrial, troubles=arguments.trouble) if is_office else Trial
+    trials = [kind(one, variant, arguments.max_steps) for one in scenarios for variant in variants]
     with cluster(arguments.scheduler):
         rows = run_trials(trials, Journal(arguments.out / "journal.jsonl"), arguments.jobs)
         summary = summarize(rows)
-        title = f"{len(scenarios)} scenarios of {arguments.scenarios}; seeds: {arguments.seeds}"
+        source = arguments.scenarios or "generated offices"
+        title = f"{len(scenarios)} scenarios of {source}; seeds: {arguments.seeds}"
+        title += f"; troubles: {', '.join(arguments.trouble)}" if arguments.trouble else ""
         folder = unused_path(arguments.out / "report")
         with atomic_write(folder) as staging:
             staging.mkdir()
@@ -76,21 +95,41 @@ def run(arguments: argparse.Namespace) -> Report:
             )
     lines = [title]
     for sigma, strategies in summary.items():
-        for heading, columns in TABLES.items():
-            lines += ["", f"{heading}, σ = {sigma:g}", *_aligned(table(strategies, columns))]
+        for heading, cells in tables(strategies).items():
+            lines += ["", f"{heading}, σ = {sigma:g}", *_aligned(cells)]
     files = {"report": folder / "index.html", "searches": folder / "searches.csv"}
     first = next(iter(summary))
     by_sigma = {f"{sigma:g}": strategies for sigma, strategies in summary.items()}
+    rules = {"protocol": "offices" if is_office else "homes", "troubles": arguments.trouble}
     return Report(
         "\n".join([*lines, "", f"Report: {files['report']}", f"Rows: {files['searches']}"]),
-        {"sigma": first, "strategies": summary[first], "by_sigma": by_sigma, **files},
+        {"sigma": first, "strategies": summary[first], "by_sigma": by_sigma, **rules, **files},
     )
+
+
+def _troubles(text: str) -> tuple[str, ...]:
+    names = {name.strip() for name in text.split(",")} - {""}
+    if names - offices.TROUBLES.keys():
+        raise argparse.ArgumentTypeError(f"takes any of {','.join(offices.TROUBLES)}, not {text!r}")
+    return tuple(name for name in offices.TROUBLES if name in names)
+
+
+def _parameters(arguments: argparse.Namespace, is_office: bool) -> Parameters:
+    if not is_office:
+        return options.chosen_parameters(arguments, SETTINGS)
+    chosen = options.chosen_parameters(arguments, offices.SETTINGS)
+    return chosen.updated(offices.WORLD | options.overrides(arguments))
 
 
 def _scenarios(arguments: argparse.Namespace, parameters: Parameters) -> list[Scenario]:
     source = arguments.scenarios
-    is_map = source in built_in() or Path(source).suffix.lower() in (".yaml", ".yml")
-    if arguments.draw or arguments.endurance:
+    is_map = source in built_in() or Path(source or "").suffix.lower() in (".yaml", ".yml")
+    if source is None:
+        if arguments.endurance or arguments.tracer:
+            raise InputError("--endurance needs a map, and --tracer a scenario list")
+        count, folder = arguments.draw or GENERATED_SEARCHES, arguments.out.absolute() / "offices"
+        scenarios = generate_offices(count, parameters.sim.seed, folder)
+    elif arguments.draw or arguments.endurance:
         if not is_map:
             raise InputError(f"{source}: --draw and --endurance take a map's YAML file")
         count, radius = arguments.draw or ENDURANCE_PLACES, parameters.robot.radius
@@ -103,13 +142,16 @@ def _scenarios(arguments: argparse.Namespace, parameters: Parameters) -> list[Sc
     return [scenarios[index * len(scenarios) // count] for index in range(count)]
 
 
-def _variants(arguments: argparse.Namespace, parameters: Parameters) -> list[Parameters]:
+def _variants(
+    arguments: argparse.Namespace, parameters: Parameters, is_office: bool
+) -> list[Parameters]:
     """The settings of each search that a scenario gets."""
     given = options.overrides(arguments)
     own = parameters.search.strategy
     is_chosen = "search.strategy" in given or own != STRATEGIES[0]
-    strategies = arguments.strategy or ([own] if is_chosen else STRATEGIES)
-    is_chosen = "sim.aoa_sigma" in given or parameters.sim.aoa_sigma != SIGMAS[0]
+    usual = STRATEGIES if arguments.scenarios else GENERATED_STRATEGIES
+    strategies = arguments.strategy or ([own] if is_chosen else usual)
+    is_chosen = is_office or "sim.aoa_sigma" in given or parameters.sim.aoa_sigma != SIGMAS[0]
     sigmas = arguments.sigma or ([parameters.sim.aoa_sigma] if is_chosen else SIGMAS)
     for strategy in set(strategies) - {ORACLE}:
         options.allow_own_strategy(strategy)

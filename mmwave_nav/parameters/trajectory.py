@@ -9,6 +9,7 @@ from mmwave_nav.parameters.section import Section, parameter
 class TrajectoryParameters(Section):
     """The belief-space trajectory optimizer."""
 
+    optimize: bool = parameter(True, "Bend each route with IPDDP. False drives the grid's route.")
     step: float = parameter(
         0.25, "Spacing of a plan's points. Each brings one bearing.", unit="m", bounds=(0.05, 2.0)
     )

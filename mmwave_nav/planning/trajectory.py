@@ -68,6 +68,8 @@ class TrajectoryOptimizer:
         """
         tuning = self.parameters.trajectory
         last_plan, self._last_plan, self.task = self._last_plan, None, None
+        if not tuning.optimize:
+            return Trajectory(route)
         if not SHORTEST_ROUTE <= arc_lengths(route)[-1] < np.inf:
             return Trajectory(route, status="nothing to optimize")
 

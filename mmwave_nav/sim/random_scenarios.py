@@ -41,7 +41,12 @@ def draw_scenarios(map_file: Path, count: int, radius: float, seed: int = 0) -> 
 
 
 def shortest_route_m(world: World, start: Array, goal: Array) -> float:
-    """The way from cell to cell, in eight directions; infinite if there is none."""
+    row, column = world.grid.to_cells(goal).astype(int)
+    return float(route_lengths(world, start)[row, column])
+
+
+def route_lengths(world: World, start: Array) -> Array:
+    """The way to each cell, from cell to cell in eight directions; infinite if there is none."""
     free = ~world.solid.ravel()
     cells, width = np.flatnonzero(free), world.solid.shape[1]
     sources, targets, lengths = [], [], []
@@ -54,7 +59,7 @@ def shortest_route_m(world: World, start: Array, goal: Array) -> float:
         lengths.append(np.full(len(joined), math.hypot(down, across) * world.grid.resolution))
     edges = np.concatenate(sources), np.concatenate(targets)
     graph = sparse.csr_matrix((np.concatenate(lengths), edges), shape=(len(cells),) * 2)
-    first, last = np.searchsorted(
-        cells, world.grid.to_cells([start, goal]).astype(int) @ [width, 1]
-    )
-    return float(dijkstra(graph, directed=False, indices=first)[last])
+    first = np.argmin(np.hypot(*(np.argwhere(~world.solid) + 0.5 - world.grid.to_cells(start)).T))
+    routes = np.full(world.solid.shape, np.inf)
+    routes[~world.solid] = dijkstra(graph, directed=False, indices=first)
+    return routes

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
@@ -12,8 +12,9 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.files.csv_file import read_table, write_table
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
+from mmwave_nav.occupancy import OCCUPIED
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.sim.floor_plans import HOLDERS
+from mmwave_nav.sim.floor_plans import HOLDERS, PERSON_RADIUS
 from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.sim.survey import Survey
 
@@ -39,11 +40,20 @@ class Scenario:
     to_reach_m: float = math.nan
     """The shortest route to within the office protocol's reach of the transmitter, if known."""
 
-    def simulator(self, parameters: Parameters | None = None) -> Simulator:
+    def simulator(
+        self,
+        parameters: Parameters | None = None,
+        kind: type[Simulator] = Simulator,
+    ) -> Simulator:
         survey = Survey.load(self.survey) if self.survey else None
         grid = Grid.load(self.map)
+        walls = Grid.load(self.walls_map) if self.walls_map else None
+        if self.holder == "person" and self.transmitter:
+            grid, walls = _with_person(grid, self.transmitter), walls or grid
+        if self.walls:
+            parameters = (parameters or Parameters()).updated({"sim.walls": self.walls})
         try:
-            return Simulator(grid, self.start, self.transmitter, parameters, survey)
+            return kind(grid, self.start, self.transmitter, parameters, survey, walls=walls)
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
@@ -52,6 +62,13 @@ class Scenario:
         if self.survey is None or self.transmitter is None:
             raise InputError(f"{self.name}: this needs a survey and its transmitter")
         return Survey.load(self.survey), np.array(self.transmitter)
+
+
+def _with_person(grid: Grid, position: tuple[float, float]) -> Grid:
+    row, column = grid.to_cells(position) - 0.5
+    rows, columns = np.ogrid[: len(grid.cells), : grid.cells.shape[1]]
+    is_body = np.hypot(rows - row, columns - column) * grid.resolution <= PERSON_RADIUS
+    return replace(grid, cells=np.where(is_body, np.int8(OCCUPIED), grid.cells))
 
 
 def read_scenarios(path: str | PathLike[str]) -> list[Scenario]:

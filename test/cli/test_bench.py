@@ -116,6 +116,18 @@ def test_drawn_scenarios_are_written_as_a_list_that_repeats_them(scenarios, caps
     assert quick(capsys, listed, "--max-steps", "3")["strategies"] == drawn["strategies"]
 
 
+def test_with_no_data_it_searches_generated_offices_and_lists_them(scenarios, capsys):
+    words = ["--strategy", "oracle", "--replays", "0", "--jobs", "1", "--max-steps", "3"]
+    first = bench(capsys, "--draw", "1", *words)
+    assert (first["protocol"], first["sigma"]) == ("offices", 0.1)
+    assert first["strategies"]["oracle"]["length_m"] == pytest.approx(0.75)
+    listed = str(Path(first["report"]).with_name("scenarios.csv"))
+    assert bench(capsys, listed, *words)["strategies"] == first["strategies"]
+    assert Path("out/bench/journal.jsonl").read_text().count("key") == 1
+    bench(capsys, listed, *words, "--trouble", "sector")
+    assert Path("out/bench/journal.jsonl").read_text().count("key") == 2
+
+
 def test_an_endurance_run_keeps_the_robot_moving(scenarios, capsys):
     blocks = bench(capsys, "apartment", "--endurance", "30", "--strategy", "follow_aoa")["blocks"]
     assert [block["steps"] for block in blocks] == list(range(3, 31, 3))
@@ -134,6 +146,7 @@ def test_the_tracer_agrees_with_the_surveys(shared_data, capsys):
     [
         ("absent.csv", "absent.csv: No such file"),
         ("office", "add --draw"),
+        ("list.csv --trouble slam", "--protocol offices"),
         ("list.csv --draw 3", "take a map"),
         ("list.csv --strategy papr", "'papr'"),
         ("list.csv --sigma -1", "sim.aoa_sigma must be"),

@@ -38,7 +38,7 @@ class Journal:
 
     def key(self, trial: Trial) -> str:
         scenario, parameters = trial.scenario, trial.parameters
-        files = [scenario.map, scenario.survey, parameters.classifier.model]
+        files = [scenario.map, scenario.walls_map, scenario.survey, parameters.classifier.model]
         module, is_own, _ = parameters.search.strategy.partition(":")
         if is_own:
             files.append(importlib.import_module(module).__file__)
@@ -46,6 +46,8 @@ class Journal:
             self._code,
             [self._file_digest(Path(file)) for file in files if file],
             [scenario.name, scenario.start, scenario.transmitter, scenario.shortest_m],
+            [scenario.walls, scenario.holder, scenario.to_reach_m],
+            [type(trial).__name__, getattr(trial, "troubles", ())],
             [parameters.values(), trial.max_steps],
         ]
         return _digest(json.dumps(facts).encode())

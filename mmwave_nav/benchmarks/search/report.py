@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mmwave_nav.benchmarks.search.profiles import START_STATES, draw_profile
 from mmwave_nav.benchmarks.search.runner import in_parallel
-from mmwave_nav.benchmarks.search.summary import TABLES, Measures, grouped, table
+from mmwave_nav.benchmarks.search.summary import Measures, grouped, tables
 from mmwave_nav.benchmarks.search.trial import Row, Trial
 from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.visualization.replay import Recorder, write_replay
@@ -61,8 +61,7 @@ class ReportWriter:
     def _section(self, sigma: float, rows: list[Row], measures: dict[str, Measures]) -> str:
         parts = [f"<h2>AoA noise σ = {sigma:g} rad</h2>"]
         strategies = grouped(rows, "strategy")
-        for number, (heading, columns) in enumerate(TABLES.items()):
-            header, *lines = table(measures, columns)
+        for number, (heading, (header, *lines)) in enumerate(tables(measures).items()):
             has_links = number == 0 and self._replays > 0
             parts.append(f"<h3>{escape(heading)}</h3><table><tr>{_cells('th', header)}")
             parts += ['<th class="links">worst searches'] * has_links

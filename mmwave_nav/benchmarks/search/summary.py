@@ -16,6 +16,7 @@ BASELINE = "follow_aoa"
 """Durations are relative to this strategy's."""
 RESAMPLES = 2000
 MEANS = ("reached", "found", "false_stop", "length_m", "steps", "spl")
+OFFICE_MEANS = ("ran_over", "contact", "bumps")
 
 Measures = dict[str, Any]
 
@@ -44,7 +45,8 @@ def _measures(rows: Sequence[Row], baseline: Sequence[Row] | None) -> Measures:
     def share(part: str, whole: str) -> float:
         return total(part) / total(whole) if total(whole) else math.nan
 
-    samples = {column: _by_scenario(rows, column) for column in MEANS}
+    columns = (*MEANS, *OFFICE_MEANS) if "ran_over" in rows[0] else MEANS
+    samples = {column: _by_scenario(rows, column) for column in columns}
     # Scenarios are resampled whole, with all their seeds, and alike for every strategy.
     count = len(samples["spl"])
     picks = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
@@ -85,6 +87,9 @@ _COLUMNS = {
     "found": ("found", "{:.1%}"),
     "false_stop": ("false stops", "{:.1%}"),
     "collisions": ("collisions", "{}"),
+    "ran_over": ("ran over", "{:.1%}"),
+    "contact": ("contact", "{:.1%}"),
+    "bumps": ("bumps", "{:.1f}"),
     "length_m": ("length (m)", "{:.2f}"),
     "spl": ("SPL", "{:.3f}"),
     "steps": ("steps", "{:.1f}"),
@@ -95,15 +100,26 @@ _COLUMNS = {
     "step_ms_median": ("step median (ms)", "{:.1f}"),
     "step_ms_p99": ("step p99 (ms)", "{:.1f}"),
 }
-TABLES = {
+_HOME_TABLES = {
     "Searches": ("found", "false_stop", "collisions", "length_m", "spl", "steps"),
     f"The paper's Table III (duration is length relative to {BASELINE})": ("reached", "duration"),
     "Stages": tuple(_COLUMNS)[-5:],
 }
+_OFFICE_TABLES = {
+    "Searches": ("found", "false_stop", "spl", "length_m", "steps", *OFFICE_MEANS),
+    "Stages": _HOME_TABLES["Stages"],
+}
 _WITH_INTERVAL = ("reached", "duration", "length_m", "spl")
 
 
-def table(strategies: dict[str, Measures], columns: Sequence[str]) -> list[list[str]]:
+def tables(strategies: dict[str, Measures]) -> dict[str, list[list[str]]]:
+    """Those of the protocol that was run, by heading."""
+    is_office = any("ran_over" in own for own in strategies.values())
+    chosen = _OFFICE_TABLES if is_office else _HOME_TABLES
+    return {heading: _table(strategies, columns) for heading, columns in chosen.items()}
+
+
+def _table(strategies: dict[str, Measures], columns: Sequence[str]) -> list[list[str]]:
     """A header and a row for each strategy, as text. Brackets hold 95% bootstrap intervals."""
 
     def cell(measures: Measures, column: str) -> str:

@@ -32,6 +32,8 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Trial:
+    """By the homes' protocol. Another protocol overrides the last four methods."""
+
     scenario: Scenario
     parameters: Parameters
     """They name the strategy, the noise and the seed."""
@@ -40,29 +42,25 @@ class Trial:
     def set_up(self) -> tuple[Navigator, Simulator]:
         """Each scenario has noise of its own, which is the same for every strategy."""
         seed = zlib.crc32(f"{self.parameters.sim.seed} {self.scenario.name}".encode())
-        simulator = self.scenario.simulator(self.parameters.updated({"sim.seed": seed}))
+        simulator = self.simulator(self.parameters.updated({"sim.seed": seed}))
+        parameters = replace(simulator.parameters, sim=SimParameters())
         is_oracle = self.parameters.search.strategy == ORACLE
-        navigator = Navigator(self.parameters, Oracle(simulator.transmitter) if is_oracle else None)
+        navigator = Navigator(parameters, self.oracle(simulator) if is_oracle else None)
         own = {"search.strategy": STRATEGIES[0]} if is_oracle else {}
-        _warm_up_once(replace(self.parameters.updated(own), sim=SimParameters()))
+        _warm_up_once(parameters.updated(own))
         return navigator, simulator
 
     def run(self) -> Row:
         navigator, simulator = self.set_up()
-        shortest_m = self.scenario.shortest_m
-        if math.isnan(shortest_m) and simulator.transmitter is not None:
-            ends = simulator.pose.position, simulator.transmitter
-            shortest_m = shortest_route_m(simulator.world, *ends)
+        shortest_m = self.shortest_m(simulator)
         result = run_search(navigator, simulator, self.max_steps)
-        least = max(shortest_m - REACHED_M, 1e-9)
         return {
             "name": self.scenario.name,
             "strategy": self.parameters.search.strategy,
             "sigma": self.parameters.sim.aoa_sigma,
             "seed": self.parameters.sim.seed,
-            **result.measures(),
+            **self.measures(result, simulator, shortest_m),
             "shortest_m": shortest_m,
-            "spl": least / max(least, result.length_m) if result.reached else 0.0,
             "step_ms": np.round(np.multiply(result.step_seconds, 1000), 2).tolist(),
             "confusion": result.confusion.tolist(),
         }
@@ -82,6 +80,22 @@ class Trial:
                 on_step(step)
 
         return run_search(navigator, simulator, self.max_steps, watch), recorder
+
+    def simulator(self, parameters: Parameters) -> Simulator:
+        return self.scenario.simulator(parameters)
+
+    def oracle(self, simulator: Any) -> Oracle:
+        return Oracle(simulator.transmitter)
+
+    def shortest_m(self, simulator: Any) -> float:
+        if math.isnan(self.scenario.shortest_m) and simulator.transmitter is not None:
+            return shortest_route_m(simulator.world, simulator.pose.position, simulator.transmitter)
+        return self.scenario.shortest_m
+
+    def measures(self, result: SearchResult, simulator: Any, shortest_m: float) -> Row:
+        least = max(shortest_m - REACHED_M, 1e-9)
+        spl = least / max(least, result.length_m) if result.reached else 0.0
+        return {**result.measures(), "spl": spl}
 
 
 @functools.cache

@@ -1,0 +1,128 @@
+"""The office protocol: a robot of real size among furniture, with the troubles that it may meet.
+
+The transmitter may be out of reach, so the robot is asked to stop within 1 m of it, in its room.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from mmwave_nav.benchmarks.search.oracle import Oracle
+from mmwave_nav.benchmarks.search.protocol import SearchResult
+from mmwave_nav.benchmarks.search.trial import Row, Trial
+from mmwave_nav.errors import InputError
+from mmwave_nav.geometry import Array
+from mmwave_nav.grid import Grid
+from mmwave_nav.parameters import Parameters
+from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.sim.link import Link
+from mmwave_nav.sim.random_scenarios import route_lengths
+from mmwave_nav.sim.simulator import Simulator
+
+RADIUS_M, REACH_M, NOISE = 0.18, 1.0, 0.1
+FOUND_M = 1.25
+"""A stop within this distance counts: the robot's own pose is in doubt too."""
+CELL_M = 0.05
+"""A map places a wall no better than this, so the body may overlap one by as much."""
+RAN_OVER_M = 0.1
+"""Between the robot's edge and the transmitter."""
+SETTINGS = {"robot.radius": RADIUS_M, "search.arrival_radius": REACH_M, "receiver.aoa_sigma": NOISE, "search.map_patience": 10}
+WORLD = {"sim.aoa_sigma": NOISE, "sim.lidar_range": 8.0, "sim.body_radius": RADIUS_M - CELL_M}
+"""The navigator's settings, and the simulator's, which hold beside any parameter file."""
+
+TROUBLES = {
+    "slam": "a map by slam_toolbox's rules, and a pose that wanders",
+    "people": "walkers, who show in scans and shade the radio",
+    "unseen": "boxes below the lidar",
+    "sector": "an antenna of ±60° that gives one path",
+}
+M2_PER_PERSON, M2_PER_BOX = 40.0, 30.0
+SECTOR_DEG, SECTOR_FLOOR_DB = 120.0, 3.0
+
+
+class Office(Simulator):
+    gives_scans = True
+    nearest_m = math.inf
+    """The closest that the robot's centre has come to the transmitter."""
+
+    @property
+    def at_transmitter(self) -> bool:
+        return self.is_within(FOUND_M, self.pose.position)
+
+    def is_within(self, reach: float, point: Array) -> bool:
+        target = self.transmitter
+        is_near = target is not None and math.dist(point, target) <= reach
+        return is_near and self.walls.is_visible(point, np.asarray(target))
+
+    def approaches(self) -> tuple[Array, Array]:
+        """The spots within reach that the robot can drive to, nearest to the transmitter first,
+        and the length of the route to each."""
+        floor = self.world.inflated(self.parameters.robot.radius)
+        lengths = route_lengths(floor, self.pose.position)
+        spots = floor.grid.to_points(np.argwhere(np.isfinite(lengths)) + 0.5)
+        gaps = np.hypot(*(spots - np.asarray(self.transmitter)).T)
+        near = np.argsort(gaps)[: np.count_nonzero(gaps <= REACH_M)]
+        near = near[[self.is_within(REACH_M, spot) for spot in spots[near]]]
+        return spots[near], lengths[np.isfinite(lengths)][near]
+
+    def sweep(self, link: Link | None = None) -> Sweep:
+        sweep = super().sweep(link)
+        if self.parameters.receiver.field_of_view_deg >= 360 or sweep.snr_db is None:
+            return sweep
+        strongest = np.flatnonzero(sweep.snr_db > SECTOR_FLOOR_DB)[:1]
+        return Sweep(sweep.aoa[strongest], sweep.snr_db[strongest])
+
+    def step(self, path: Array, heading: float | None = None) -> None:
+        super().step(path, heading)
+        if self.transmitter is not None:
+            self.nearest_m = min(self.nearest_m, math.dist(self.pose.position, self.transmitter))
+
+
+@dataclass(frozen=True)
+class OfficeTrial(Trial):
+    troubles: tuple[str, ...] = ()
+
+    def simulator(self, parameters: Parameters) -> Simulator:
+        grid = Grid.load(self.scenario.map)
+        area = np.count_nonzero(grid.free) * grid.resolution**2
+        effects: dict[str, dict[str, Any]] = {
+            "slam": {"sim.slam": True},
+            "people": {"sim.people": int(area / M2_PER_PERSON)},
+            "unseen": {"sim.unseen_boxes": int(area / M2_PER_BOX)},
+            "sector": {"receiver.field_of_view_deg": SECTOR_DEG},
+        }
+        for trouble in self.troubles:
+            parameters = parameters.updated(effects[trouble])
+        return self.scenario.simulator(parameters, Office)
+
+    def oracle(self, simulator: Office) -> Oracle:
+        if simulator.transmitter is None:
+            return Oracle(None)
+        spots, _ = self._approaches(simulator)
+        return Oracle(spots[0], lambda: simulator.is_within(REACH_M, simulator.pose.position))
+
+    def shortest_m(self, simulator: Office) -> float:
+        if math.isnan(self.scenario.to_reach_m) and simulator.transmitter is not None:
+            return float(self._approaches(simulator)[1].min())
+        return self.scenario.to_reach_m
+
+    def measures(self, result: SearchResult, simulator: Office, shortest_m: float) -> Row:
+        least = max(shortest_m, 1e-9)
+        return {
+            **replace(result, length_m=result.driven_m).measures(),
+            "spl": least / max(least, result.driven_m) if result.found else 0.0,
+            "ran_over": simulator.nearest_m < self.parameters.robot.radius + RAN_OVER_M,
+            "contact": result.collisions > 0,
+            "walls": self.scenario.walls,
+            "holder": self.scenario.holder,
+        }
+
+    def _approaches(self, simulator: Office) -> tuple[Array, Array]:
+        spots, lengths = simulator.approaches()
+        if not len(spots):
+            raise InputError(
+                f"{self.scenario.name}: no route comes within reach of the transmitter"
+            )
+        return spots, lengths
