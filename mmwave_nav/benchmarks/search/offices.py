@@ -28,7 +28,12 @@ CELL_M = 0.05
 """A map places a wall no better than this, so the body may overlap one by as much."""
 RAN_OVER_M = 0.1
 """Between the robot's edge and the transmitter."""
-SETTINGS = {"robot.radius": RADIUS_M, "search.arrival_radius": REACH_M, "receiver.aoa_sigma": NOISE, "search.map_patience": 10}
+SETTINGS = {
+    "robot.radius": RADIUS_M,
+    "search.arrival_radius": REACH_M,
+    "receiver.aoa_sigma": NOISE,
+    "search.map_patience": 10,
+}
 WORLD = {"sim.aoa_sigma": NOISE, "sim.lidar_range": 8.0, "sim.body_radius": RADIUS_M - CELL_M}
 """The navigator's settings, and the simulator's, which hold beside any parameter file."""
 
@@ -43,7 +48,6 @@ SECTOR_DEG, SECTOR_FLOOR_DB = 120.0, 3.0
 
 
 class Office(Simulator):
-    gives_scans = True
     nearest_m = math.inf
     """The closest that the robot's centre has come to the transmitter."""
 
@@ -95,7 +99,8 @@ class OfficeTrial(Trial):
         }
         for trouble in self.troubles:
             parameters = parameters.updated(effects[trouble])
-        return self.scenario.simulator(parameters, Office)
+        walls_map = self.scenario.walls_map or self.scenario.map
+        return replace(self.scenario, walls_map=walls_map).simulator(parameters, Office)
 
     def oracle(self, simulator: Office) -> Oracle:
         if simulator.transmitter is None:

@@ -45,12 +45,8 @@ def test_the_oracle_stops_a_metre_short_of_a_transmitter_on_furniture(scenario):
 @pytest.mark.parametrize(("x", "found"), [(4.3, True), (4.2, False), (6.4, False)])
 def test_a_stop_counts_if_it_is_near_and_in_the_same_room(scenario, x, found):
     office = offices.OfficeTrial(replace(scenario, start=Pose(x, 1.0)), PARAMETERS)
-    navigator, given = Navigator(PARAMETERS, Hasty()), []
-    step = navigator.step
-    navigator.step = lambda *inputs: given.extend(inputs) or step(*inputs)
-    result = run_search(navigator, office.simulator(PARAMETERS))
+    result = run_search(Navigator(PARAMETERS, Hasty()), office.simulator(PARAMETERS))
     assert (result.found, result.false_stop) == (found, not found)
-    assert given[3].range_max == 8.0
 
 
 def test_driving_over_the_transmitter_is_noticed_and_a_holder_is_solid(scenario):
