@@ -54,6 +54,8 @@ def calibrate(
     reported = reported_aoa(heard.aoa[:, 0], receiver)
     sign = _sign(reported, expected)
     zero, errors = _centred(reported - sign * expected)
+    if recording.is_upside_down:  # A bag's TF has mirrored the angles about the configured zero.
+        zero = float(wrap_angle(2 * receiver.aoa_zero - zero))
     sigma = max(_MAD_TO_SIGMA * float(np.median(errors)), LEAST_SIGMA)
     values = {"aoa_sign": sign, "aoa_zero": round(zero, 4), "aoa_sigma": round(sigma, 4)}
     if len(snr_db := heard.snr_db[np.isfinite(heard.snr_db[:, 0]), 0]):
