@@ -20,6 +20,7 @@ HEAT_MAP_PERIOD = 0.5
 
 class EstimatorNode(StageNode):
     role = "estimator"
+    follows_clock = False
     declares = (
         *("belief.", "bank.", "robot.position_sigma", "search.strategy", "ros.map_"),
         *("receiver.aoa_sigma", "receiver.field_of_view_deg", "receiver.mount_yaw"),

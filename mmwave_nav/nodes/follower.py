@@ -17,7 +17,7 @@ from mmwave_nav.nodes.support.scan_input import ScanInput
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.follower import Follower
 
-WATCHDOG_PERIOD = 0.05
+WATCHDOG_PERIOD = 0.1
 STOP_REPEATED_FOR = 0.5
 """Seconds of zeros after a search. Then the follower is silent, and leaves the base to others."""
 CLOCK_STOPPED = 0.35
@@ -69,6 +69,7 @@ class FollowerNode(StageNode):
 
     def _control(self) -> None:
         self._controlled = time.monotonic()
+        self._poses.update()
         stamp, pose = self._poses.latest() or (math.nan, None)
         if pose:
             self._pose = pose

@@ -18,7 +18,7 @@ from mmwave_nav.radio.mounting import levelled
 from mmwave_nav.radio.receiver import SILENCE_S, Reading, Receiver
 from mmwave_nav.radio.sweep import Sweep
 
-POLL_PERIOD = 0.01
+POLL_PERIOD, POSE_PERIOD = 0.01, 0.2
 
 
 class _Waiting(NamedTuple):
@@ -43,6 +43,7 @@ class IngestionNode(StageNode):
         self._output = self.advertise(topics.POSED_SWEEP)
         self.subscribe(topics.SWEEP, self._on_sweep, raw=True)
         self._poll_timer = self.every(POLL_PERIOD, self._poll)
+        self.every(POSE_PERIOD, self._poses.update)
         self._heard = self.health.expect(
             f"no sweeps from the receiver: check receiver.source and receiver.transmitter_id, or "
             f"that a driver publishes on {self.full_name(topics.SWEEP)}",
@@ -88,6 +89,8 @@ class IngestionNode(StageNode):
 
     def _pair(self) -> None:
         """Publish, in order, the sweeps whose pose has come."""
+        if self._waiting:
+            self._poses.update()
         while self._waiting:
             reading, frame, since = self._waiting[0]
             try:

@@ -16,6 +16,7 @@ from mmwave_nav.nodes.support.stage_node import StageNode
 
 class MapConverterNode(StageNode):
     role = "map_converter"
+    follows_clock = False
     declares = ("walls.", "circles.", "robot.radius", "ros.map_")
 
     def __init__(self, **options: Any) -> None:

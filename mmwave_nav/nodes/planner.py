@@ -26,6 +26,7 @@ NO_FAULTS = ("", IN_THE_WAY, BLIND_AHEAD)
 
 class PlannerNode(StageNode):
     role = "planner"
+    follows_clock = False
     declares = (
         *("search.", "paper.", "trajectory.", "recovery.", "robot.", "ros.map_"),
         *("follower.max_speed", "follower.max_turn_rate"),

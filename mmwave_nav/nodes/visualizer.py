@@ -21,6 +21,7 @@ class VisualizerNode(StageNode):
     """Messages are kept unread. A layer is drawn only if it has changed and someone subscribes."""
 
     role = "visualizer"
+    follows_clock = False
     declares = ("ros.map_frame",)
 
     def __init__(self, **options: Any) -> None:

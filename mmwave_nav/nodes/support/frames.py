@@ -17,6 +17,7 @@ from mmwave_nav.nodes.conversion.standard_messages import (
     to_rotation,
     to_seconds,
 )
+from mmwave_nav.nodes.support.inbox import Inbox
 from mmwave_nav.nodes.support.stage_node import StageNode
 
 try:
@@ -31,12 +32,16 @@ class Frames:
     def __init__(self, node: StageNode) -> None:
         self._node = node
         self._buffer = tf2_ros.Buffer()
+        others = list(node.subscriptions)
         self._listener = tf2_ros.TransformListener(self._buffer, node)
+        self._inboxes = [Inbox(each) for each in node.subscriptions if each not in others]
         # After a bag loops, the buffer would take all that comes for old news.
         backwards = JumpThreshold(min_forward=None, min_backward=Duration(nanoseconds=-1))
-        self._on_jump = node.get_clock().create_jump_callback(
-            backwards, post_callback=lambda jump: self._buffer.clear()
-        )
+        self._on_jump = node.get_clock().create_jump_callback(backwards, post_callback=self._forget)
+
+    def update(self) -> None:
+        for inbox in self._inboxes:
+            inbox.deliver()
 
     def locate(self, stamp: float | None) -> tuple[float, Pose] | None:
         """The robot's pose at `stamp`, or its latest, with the pose's own stamp.
@@ -63,6 +68,10 @@ class Frames:
             f"frame '{frame}' is not connected to '{base_frame}' in TF: add it to the "
             "robot's URDF, or run a static_transform_publisher"
         )
+
+    def _forget(self, jump: object) -> None:
+        self.update()
+        self._buffer.clear()
 
     def _pose(self, parent: str, child: str, stamp: float | None) -> tuple[float, Pose] | None:
         if (found := self._look_up(parent, child, stamp)) is None:

@@ -3,9 +3,7 @@
 from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.node import Node
-
-from mmwave_nav.nodes.support.topics import Topic
+from rclpy.subscription import Subscription
 
 
 class _NeverRun(ReentrantCallbackGroup):
@@ -18,16 +16,19 @@ class Inbox:
     message causes one, and all that have come are taken at once, so no backlog can build up.
     """
 
-    def __init__(self, node: Node, topic: Topic) -> None:
-        self._type = topic.type
-        self._subscription = node.create_subscription(
-            topic.type, topic.name, lambda message: None, topic.qos, callback_group=_NeverRun()
-        )
+    def __init__(self, subscription: Subscription) -> None:
+        self._subscription = subscription
+        subscription.callback_group = _NeverRun()
 
     def take(self) -> list[Any]:
         """The messages since the last call, oldest first, as far as the queue has held them."""
         handle, messages = self._subscription.handle, []
         with handle:
-            while taken := handle.take_message(self._type, False):
+            while taken := handle.take_message(self._subscription.msg_type, False):
                 messages.append(taken[0])
         return messages
+
+    def deliver(self) -> None:
+        """Hand them to the subscription's callback."""
+        for message in self.take():
+            self._subscription.callback(message)

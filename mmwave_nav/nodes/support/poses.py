@@ -13,6 +13,7 @@ from mmwave_nav.geometry import Array, Pose, wrap_angle
 from mmwave_nav.nodes.conversion.standard_messages import to_pose, to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.frames import HAS_TF, Frames
+from mmwave_nav.nodes.support.inbox import Inbox
 from mmwave_nav.nodes.support.stage_node import StageNode
 
 HISTORY = 2000
@@ -35,7 +36,8 @@ class PoseSource:
         self._frames = Frames(node) if self._uses_tf else None
         topic = topics.ODOM if ros.pose_source == "odom" else topics.POSE
         # TF has no covariance, but slam_toolbox gives one on the pose topic.
-        node.subscribe(topic, self._take_covariance if self._uses_tf else self._take_pose)
+        take = self._take_covariance if self._uses_tf else self._take_pose
+        self._inbox = Inbox(node.subscribe(topic, take))
         self.advice = (
             f"TF from '{ros.map_frame}' to '{ros.base_frame}'; check that SLAM and odometry run, "
             "and ros.map_frame and ros.base_frame"
@@ -47,6 +49,12 @@ class PoseSource:
     @property
     def position_sigma(self) -> float:
         return min(math.sqrt(self._variance), self._node.parameters.ros.max_position_sigma)
+
+    def update(self) -> None:
+        """Take in what has come. Call it at least five times a second."""
+        self._inbox.deliver()
+        if self._frames:
+            self._frames.update()
 
     def latest(self) -> tuple[float, Pose] | None:
         """With its stamp."""

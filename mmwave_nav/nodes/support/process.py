@@ -12,12 +12,12 @@ from contextlib import suppress
 from typing import Any
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.logging import get_logger
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
 from mmwave_nav.errors import InputError
+from mmwave_nav.nodes.support.executor import LeanExecutor
 from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
 from mmwave_nav.parameters.file import NODES
 
@@ -44,7 +44,7 @@ class Runner:
         self.error: Exception | None = None
         self._failed = on_failure or threading.Event()
         self._stopping = False
-        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor = LeanExecutor(node)
         self._thread = threading.Thread(target=self._run, name=node.role, daemon=True)
         self._thread.start()
 
@@ -67,11 +67,7 @@ class Runner:
             node.health.ready = True
             node.get_logger().info("ready")
             while not self._stopping:
-                before = node.now()
-                self._executor.spin_once(timeout_sec=1.0)
-                is_simulated = node.get_parameter("use_sim_time").value
-                if is_simulated and 0 < node.now() - before < FINE_CLOCK_STEP:
-                    time.sleep(CLOCK_PAUSE)  # The ticks in between are skipped.
+                self._turn()
         except Exception as error:
             self.error = error
             cause = str(error) if isinstance(error, InputError) else traceback.format_exc()
@@ -81,6 +77,13 @@ class Runner:
             node.close()
             node.health.stop()
             self._say_last_words()
+
+    def _turn(self) -> None:
+        node = self.node
+        before = node.now() if node.get_parameter("use_sim_time").value else None
+        self._executor.turn()
+        if before is not None and 0 < node.now() - before < FINE_CLOCK_STEP:
+            time.sleep(CLOCK_PAUSE)  # The ticks in between are skipped.
 
     def _say_last_words(self) -> None:
         deadline = time.monotonic() + LAST_WORDS

@@ -8,6 +8,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.publisher import Publisher
+from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 from std_msgs.msg import Header
 
@@ -17,7 +18,7 @@ from mmwave_nav.nodes.support.health import Health
 from mmwave_nav.nodes.support.inbox import Inbox
 from mmwave_nav.nodes.support.topics import Topic
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.parameters.file import FORMAT_VERSION, NODES, ROS_OWN
+from mmwave_nav.parameters.file import FORMAT_VERSION, NODES, ROS_OWN, is_foreign
 from mmwave_nav.parameters.manual import allowed_values
 
 NAVIGATION = tuple(role for role in NODES if role not in ("simulator", "visualizer"))
@@ -31,6 +32,8 @@ class StageNode(Node):
     """The node's name and its executable's."""
     declares: ClassVar[tuple[str, ...]] = ()
     """The parameters that it reads, by the start of their names. Only these can be set live."""
+    follows_clock: ClassVar[bool] = True
+    """A node that takes all its times from stamps can skip most ticks of `/clock`."""
 
     def __init__(self, **options: Any) -> None:
         # An undeclared name then reaches our callback, which can say what is wrong with it.
@@ -38,7 +41,10 @@ class StageNode(Node):
         # One file serves all nodes, so each checks all of it: a misspelt name belongs to none.
         given = {name: each.value for name, each in self._parameter_overrides.items()}
         check_version(given.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, "parameter file")
-        self.parameters = Parameters().updated(_ours(given))
+        given, declared = _ours(given), Parameters.declarations()
+        if foreign := [name for name in given if is_foreign(name, declared)]:
+            self.get_logger().warning(f"passing over other packages' {', '.join(foreign)}")
+        self.parameters = Parameters().updated({n: given[n] for n in given if n not in foreign})
         self._declare()
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self.health = Health(self, self.role)
@@ -55,7 +61,9 @@ class StageNode(Node):
     def advertise(self, topic: Topic) -> Publisher:
         return self.create_publisher(topic.type, topic.name, topic.qos)
 
-    def subscribe(self, topic: Topic, callback: Callable[[Any], None], **options: Any) -> None:
+    def subscribe(
+        self, topic: Topic, callback: Callable[[Any], None], **options: Any
+    ) -> Subscription:
         """An `InputError` from the callback drops that message, and the node goes on."""
 
         def guarded(message: Any) -> None:
@@ -64,10 +72,10 @@ class StageNode(Node):
             except InputError as error:
                 self.health.dropped(f"a message on {self.full_name(topic)}", str(error))
 
-        self.create_subscription(topic.type, topic.name, guarded, topic.qos, **options)
+        return self.create_subscription(topic.type, topic.name, guarded, topic.qos, **options)
 
     def inbox(self, topic: Topic) -> Inbox:
-        return Inbox(self, topic)
+        return Inbox(self.subscribe(topic, lambda message: None))
 
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """A timer that runs by the wall, whatever `/clock` does."""

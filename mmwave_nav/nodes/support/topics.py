@@ -29,6 +29,8 @@ NEWEST = QoSProfile(depth=1)
 QUEUED = QoSProfile(depth=10)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SENSOR = _best_effort(depth=10)
+POSES = _best_effort(depth=100)
+"""They are read in batches."""
 
 
 class Topic(NamedTuple):
@@ -44,8 +46,8 @@ class Topic(NamedTuple):
 SWEEP = Topic("sweep", msg.Sweep, SENSOR)
 MAP = Topic("map", OccupancyGrid, LATCHED)
 SCAN = Topic("scan", LaserScan, SENSOR)
-ODOM = Topic("odom", Odometry, SENSOR)
-POSE = Topic("pose", PoseWithCovarianceStamped, SENSOR)
+ODOM = Topic("odom", Odometry, POSES)
+POSE = Topic("pose", PoseWithCovarianceStamped, POSES)
 
 # Between the stages.
 POSED_SWEEP = Topic("mmwave/posed_sweep", msg.PosedSweep, QUEUED)
