@@ -32,6 +32,8 @@
     <node if="$(var rviz)" pkg="rviz2" exec="rviz2" output="log"
           args="-d $(find-pkg-share mmwave_nav)/config/mmwave_nav.rviz"/>
 
+    <!-- Our matrices are small, and idle BLAS threads spin. -->
+    <set_env name="OMP_NUM_THREADS" value="1"/>
     <set_parameters_from_file filename="$(var params_file)"/>
     <set_parameter if="$(var autostart)" name="ros.autostart" value="true"/>
     <group unless="$(var one_process)">

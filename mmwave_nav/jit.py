@@ -2,16 +2,23 @@
 
 import hashlib
 import logging
-from collections.abc import Callable
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+LONGEST_WAIT, WAIT_PERIOD = 120.0, 0.01
+"""Seconds. A process that takes longer over one kernel has been suspended."""
 
 logger = logging.getLogger(__name__)
 
@@ -21,9 +28,32 @@ def kernel(function: Function) -> Function:
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
     function.__qualname__ += f"_{_fingerprint(function)}"
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the install nor the home folder is writable.
         return cast(Function, numba.njit(**options)(function))
+    if is_jitted(compiled) and sys.platform != "win32":
+        compiled.compile = _in_turn(compiled)(compiled.compile)
+    return cast(Function, compiled)
+
+
+@contextmanager
+def _in_turn(compiled: Any) -> Iterator[None]:
+    """Nodes start together. One compiles a kernel while the others wait, and then they load it."""
+    import fcntl
+
+    is_nested = global_compiler_lock.is_locked()
+    with global_compiler_lock, open(__file__, "rb") as lock:
+        compiled.targetctx.refresh()  # Slow the first time, and nothing to wait in turn for.
+        deadline = time.monotonic() + LONGEST_WAIT
+        while not is_nested and time.monotonic() < deadline:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                time.sleep(WAIT_PERIOD)
+            except OSError:  # This file system has no locks.
+                break
+        yield
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

@@ -37,3 +37,22 @@ def test_the_cache_is_used_until_something_that_a_kernel_imports_changes(tmp_pat
     assert total(factor=2, offset=10) == ["12", "0"]
     assert total() == ["12", "1"]
     assert total(factor=3, offset=20) == ["23", "0"]
+
+
+def test_processes_that_start_together_compile_a_kernel_once(tmp_path):
+    (tmp_path / "callee.py").write_text(CALLEE.format(factor=2, offset=0))
+    script = (
+        "from callee import scaled; scaled.targetctx.refresh(); print(flush=True); input(); "
+        "scaled(1); print(len(scaled.stats.cache_misses))"
+    )
+    environment = os.environ | {"PYTHONPATH": str(Path(mmwave_nav.__file__).parents[1])}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    both = [
+        subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, env=environment, **pipes)
+        for _ in range(2)
+    ]
+    for process in both:
+        process.stdout.readline()
+    for process in both:
+        print(file=process.stdin, flush=True)
+    assert sorted(process.communicate()[0].strip() for process in both) == ["0", "1"]

@@ -101,7 +101,7 @@ class Health:
         drops = dict(self._drops)
         notes = [text for _, at, text in drops.values() if time.monotonic() - at < DROP_SHOWN_FOR]
         if not self.ready:
-            notes.append("starting; a first start compiles for a minute or two")
+            notes.append("starting; a first start compiles, which can take a minute")
         level = DiagnosticStatus.WARN if notes else DiagnosticStatus.OK
         status = DiagnosticStatus(
             level=DiagnosticStatus.ERROR if problems else level,
