@@ -14,6 +14,8 @@ AT_END = 0.05
 """Metres from a path's end at which it has been driven."""
 STANDOFF = 0.5
 """Metres that a waiting robot leaves, so that whoever is in its way can get out."""
+STALLED = 8.0
+"""Seconds without headway after which a drive is over: a base may stop short, as Nav2 does."""
 SPIN_LEAD = 2.0
 """Radians that a spin's heading keeps ahead of the robot; under π, so that the sense is clear."""
 
@@ -46,12 +48,15 @@ class Drive(Behaviour):
 
     def __init__(self, path: Array, reason: str) -> None:
         self._path, self._reason = path, reason
+        self._least_left, self._seconds = math.inf, STALLED
 
     def step(self, pose: Pose, terrain: Terrain, period: float) -> Decision | None:
         rest = remainder(self._path, pose.position, AT_END)
-        if rest is None or not terrain.is_passable(rest):
+        if rest is None or self._seconds <= 0 or not terrain.is_passable(rest):
             return None
-        self._path = rest
+        self._path, self._seconds = rest, self._seconds - period
+        if (left := arc_lengths(rest)[-1]) < self._least_left - AT_END:
+            self._least_left, self._seconds = left, STALLED
         return Decision(rest, reason=self._reason)
 
 

@@ -20,6 +20,9 @@ from mmwave_nav.planning.trajectory import Trajectory, TrajectoryOptimizer
 UNKNOWN_GUARD = 0.4
 """Metres. A path may cross unknown space, but stops short of any that is this near."""
 LEAST_MOVE = 0.01
+"""Metres. A shorter path is none."""
+BLIND_SLACK = 0.1
+"""Metres by which an optimized path may meet the unknown sooner than its route does."""
 ON_PATH = 0.15
 """Metres from a path within which the robot is still following it."""
 GOAL_DRIFT = 0.05
@@ -64,7 +67,9 @@ class PathPlanner:
         self._known_length = self._terrain.known_length(trajectory.points)
         room = self._known_length - max(self._terrain.radius, LEAST_MOVE)
         path = trajectory.points if room > UNKNOWN_GUARD else cut(trajectory.points, room)
-        if arc_lengths(path)[-1] < LEAST_MOVE * (1 if plan.is_complete else 5):
+        # Before an obstruction, a pose that jitters would leave a last sliver to drive for ever.
+        is_obstructed = room <= UNKNOWN_GUARD or not plan.is_complete
+        if arc_lengths(path)[-1] < max(LEAST_MOVE, is_obstructed * self._terrain.radius / 4):
             return self._standing(plan)
         return Decision(
             path=path,
@@ -135,7 +140,9 @@ class PathPlanner:
         )
         # The optimizer sees only circles, which leave out the unknown.
         known = terrain.known_length
-        runs_blind = known(trajectory.points) < min(known(route.points), UNKNOWN_GUARD) - 0.1
+        runs_blind = (
+            known(trajectory.points) < min(known(route.points), UNKNOWN_GUARD) - BLIND_SLACK
+        )
         if trajectory.optimized and (runs_blind or not terrain.is_passable(trajectory.points)):
             trajectory = replace(seed, status=trajectory.status)
         return _Plan(goal, trajectory, terrain.least_clearance(trajectory.points), route.complete)

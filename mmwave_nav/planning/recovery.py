@@ -19,6 +19,8 @@ BLOCKED_RADIUS = 0.15
 """Metres. The size that is assumed for an obstacle which the robot has felt but not seen."""
 LONG_DETOUR = 2.0
 """Metres. A shorter detour is quicker than waiting."""
+SHORT_PATH = 0.1
+"""Metres. A base may take so short a path as driven, so standing on one blames no obstacle."""
 MAP_DELAY = 1.5
 """Seconds to stand before unknown floor, in case a map that shows it is on its way."""
 SCAN_SPACING = 0.6
@@ -153,8 +155,9 @@ class Recovery:
 
     def _watched(self, decision: Decision, is_held_up: bool) -> Decision:
         parameters, self._last = self.parameters, decision
-        least = parameters.recovery.required_movement_radius
-        self._course = course(decision.path) if arc_lengths(decision.path)[-1] > least else None
+        self._course = (
+            course(decision.path) if arc_lengths(decision.path)[-1] > SHORT_PATH else None
+        )
         if objection := self._watchdog.objection(self._pose, self._period, is_held_up, parameters):
             return Decision(outcome=Outcome.UNREACHABLE, reason=f"{objection}: {decision.reason}")
         return decision

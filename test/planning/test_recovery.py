@@ -113,6 +113,14 @@ def test_it_backs_off_from_a_box_that_nothing_shows(period, has_time, offset):
     assert 2.5 < run.robot.bumps * period < 9
 
 
+def test_a_base_that_stops_short_of_its_paths_end_gets_on_after_backing_off():
+    run = Run(room())
+    run.bodies.unseen = np.array([DOOR])
+    follow = run.robot.follow
+    run.robot.follow = lambda path, _: math.dist(path[0], path[-1]) > 0.1 and follow(path, 0.04)
+    assert run.until(90).arrived
+
+
 def test_slipping_wheels_are_no_progress():
     planner = Planner(Parameters(), Told())
     for step in range(50):  # SLAM pulls the pose back after each 0.2 m of odometry.
