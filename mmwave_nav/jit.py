@@ -42,7 +42,7 @@ def _in_turn(compiled: Any) -> Iterator[None]:
     import fcntl
 
     is_nested = global_compiler_lock.is_locked()
-    with global_compiler_lock, open(__file__, "rb") as lock:
+    with global_compiler_lock, Path(__file__).open("rb") as lock:
         compiled.targetctx.refresh()  # Slow the first time, and nothing to wait in turn for.
         deadline = time.monotonic() + LONGEST_WAIT
         while not is_nested and time.monotonic() < deadline:

@@ -59,9 +59,10 @@ class WallExtractor:
         low, high = np.searchsorted(self._faces, [4 * width * first_row, 4 * width * end_row])
         old, new = self._faces[low:high], find_faces(grid.cells, first_row, end_row)
         changed = np.setxor1d(old, new, assume_unique=True)
+        touched = next_to(self._faces, changed, width)  # At any change, so a warm-up compiles it.
         if not len(changed):
             return changed
-        dissolved = np.unique(self._owners[next_to(self._faces, changed, width)])
+        dissolved = np.unique(self._owners[touched])
         _, from_old, to_new = np.intersect1d(old, new, assume_unique=True, return_indices=True)
         owners = np.full(len(new), NO_OWNER)
         owners[to_new] = self._owners[low + from_old]
