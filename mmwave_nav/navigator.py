@@ -44,7 +44,7 @@ class Navigator:
     @property
     def layout(self) -> Layout:
         """The last map as shapes. Only displays need its circles, so they are made on demand."""
-        return Layout() if self._grid is None else self.converter.convert(self._grid)
+        return Layout() if self._grid is None else self.converter.layout(self._grid)
 
     @classmethod
     def from_yaml(cls, path: str | PathLike[str]) -> "Navigator":
@@ -68,7 +68,9 @@ class Navigator:
             reason = f"staying: the pose {tuple(pose)} is not finite"
             return Decision(transmitter=self.belief.transmitter, reason=reason)
         self.observation = self.classifier.classify(antenna_pose(pose, self._receiver), sweep)
-        self._grid, walls = grid, self.converter.walls(grid)
+        # The belief grid reads the map itself. A strategy without it needs each wall at once.
+        robot = pose.position if self.planner.strategy.uses_belief_grid else None
+        self._grid, walls = grid, self.converter.walls(grid, robot)
         self.belief = self.estimator.update(self.observation, grid, walls)
         return self.planner.plan(
             pose, self.observation, self.belief, grid, Layout(walls), scan, time

@@ -26,6 +26,9 @@ ELSEWHERE = 0.1
 """A robot that has moved this many metres, or turned this many radians, sees other things."""
 RAYS = 1080
 """Enough to leave no cell of 5 cm out, as far as `CLEARING_RANGE`."""
+CROWD = 3
+_CROWDED = int(0.7 * RAYS / CROWD / math.tau)
+"""Cells from the robot within which one ray in `CROWD` is enough."""
 _RAY_DIRECTIONS = direction((np.arange(RAYS) + 0.5) * math.tau / RAYS)
 _SAME_SPOT = 0.03
 """Metres of noise on a return that is fixed to the robot."""
@@ -103,7 +106,8 @@ def _clear(
 ) -> None:
     for ray in range(RAYS):
         run, rise = _RAY_DIRECTIONS[ray, 0], _RAY_DIRECTIONS[ray, 1]
-        for step in range(int(free[ray])):
+        # Near the robot the rays crowd together, and one in `CROWD` meets every cell.
+        for step in range(_CROWDED if ray % CROWD else 0, int(free[ray])):
             y, x = row + step * rise, column + step * run
             if not (0 <= y < cells.shape[0] and 0 <= x < cells.shape[1]):
                 break

@@ -54,16 +54,17 @@ class Costmap:
         """False if nothing is known around the robot: then its pose, or the map, is wrong."""
         self._take_map(grid)
         position = pose.position
-        if not (self._is_near_floor(position) or (scan and grid.covers(position))):
+        row, column = self._merged.to_cells(position).tolist()
+        if not (self._is_near_floor(row, column) or (scan and grid.covers(position))):
             return False
-        cell, room = self._merged.to_cells(position), BORDER / grid.resolution
-        if (cell < room).any() or (cell + room >= self._mapped.shape).any():
+        height, width = self._mapped.shape
+        if min(row, column, height - row, width - column) * grid.resolution < BORDER:
             self._outposts = np.vstack([self._outposts, position])
             self._lay_out(grid)
+            row, column = self._merged.to_cells(position).tolist()
         if scan:
             clears_map = parameters.recovery.scan_clears_map
             self._obstacles.write(self._merged, self._mapped, pose, scan, clears_map)
-        row, column = self._merged.to_cells(position)
         _clear_footprint(self._merged.cells, row, column, self.terrain.radius / grid.resolution)
         self.terrain.margin = ROUTE_MARGIN + parameters.trajectory.margin + 3 * sigma
         self.terrain.update(grid, self._merged)
@@ -90,7 +91,7 @@ class Costmap:
             self._lay_out(grid)
         elif change:
             top, left = self._corner + [side.start for side in change.box]
-            news = np.ascontiguousarray(grid.cells[change.box])
+            news = grid.cells[change.box].copy()
             _overwrite(self._merged.cells, self._mapped, news, top, left)
 
     def _lay_out(self, grid: Grid) -> None:
@@ -114,11 +115,14 @@ class Costmap:
         merged.cells[target] = np.where(is_same, old.cells[source], mapped[target])
         self._merged, self._mapped, self._corner = merged, mapped, before
 
-    def _is_near_floor(self, position: Array) -> bool:
+    def _is_near_floor(self, row: float, column: float) -> bool:
         reach = (self.terrain.radius + BLIND_ZONE) / self._merged.resolution
-        cell = self._merged.to_cells(position)
-        (top, left), (end, right) = np.clip([cell - reach, cell + reach + 1], 0, 1e9).astype(int)
-        return bool((self._merged.cells[top:end, left:right] != UNKNOWN).any())
+        top, end, left, right = (
+            int(min(max(middle + offset, 0), limits.MAP_CELLS))
+            for middle in (row, column)
+            for offset in (-reach, reach + 1)
+        )
+        return bool(self._merged.cells[top:end, left:right].max(initial=UNKNOWN) != UNKNOWN)
 
 
 def _kinds(values: Cells) -> Cells:
@@ -128,15 +132,13 @@ def _kinds(values: Cells) -> Cells:
 @kernel
 def _overwrite(merged: Cells, mapped: Cells, news: Cells, top: int, left: int) -> None:
     """Take in a box of the map. What a scan wrote stays, unless the cell changed its kind."""
-    for row in range(top, top + news.shape[0]):
-        for column in range(left, left + news.shape[1]):
-            old, new = mapped[row, column], news[row - top, column - left]
-            if old != new:
-                is_news = (old < FREE) != (new < FREE)
-                is_news |= (old < OCCUPIED_FROM) != (new < OCCUPIED_FROM)
-                if is_news or merged[row, column] == old:
-                    merged[row, column] = new
-                mapped[row, column] = new
+    for row in range(len(news)):
+        new, old, cells = news[row], mapped[top + row, left:], merged[top + row, left:]
+        for i in range(len(new)):
+            is_news = (old[i] < FREE) != (new[i] < FREE)
+            is_news |= (old[i] < OCCUPIED_FROM) != (new[i] < OCCUPIED_FROM)
+            cells[i] = new[i] if is_news | (cells[i] == old[i]) else cells[i]
+            old[i] = new[i]
 
 
 @kernel

@@ -127,3 +127,12 @@ def test_any_sequence_of_maps_gives_finite_walls_with_distinct_ids(method):
         walls = stage.convert(Grid(cells, 0.1)).walls
         assert np.isfinite(walls.segments).all()
         assert len(set(walls.ids)) == len(walls.segments)
+
+
+def test_walls_lag_behind_a_driving_robot_by_less_than_a_metre():
+    converter, cells = MapConverter(Parameters()), np.zeros((60, 60), np.int8)
+    counts = []
+    for step, x in enumerate([0.0, 0.5, 1.0, 1.2, 1.2]):
+        cells[10 * step + 5, 10:50] = 100
+        counts.append(len(converter.walls(Grid(cells, 0.05), np.array([x, 0.0]))))
+    assert counts == [2, 2, 6, 6, 10]  # A wall has two sides.
