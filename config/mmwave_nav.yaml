@@ -187,8 +187,8 @@
     bank:
       # Keep filters for reflected waves, beside the line-of-sight filter.
       reflections: true
-      # Most hypotheses kept at once; the lightest are retired.
-      max_hypotheses: 6  # 1 to 64
+      # Most hypotheses kept at once; the lightest are retired. 0 turns the bank off.
+      max_hypotheses: 6  # 0 to 64
       # Farthest that a filter is started along a bearing.
       max_range: 20.0  # 2 to 1000 m
       # A bearing more standard deviations off than this is ignored.

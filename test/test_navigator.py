@@ -157,4 +157,4 @@ def test_it_backs_out_of_a_crooked_nook():
         Navigator(parameters), simulator, 100, lambda s: reasons.append(s.decision.reason)
     )
     assert result.found
-    assert "backing out of a tight spot" in reasons
+    assert "recover: backing out of a tight spot" in reasons

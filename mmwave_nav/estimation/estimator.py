@@ -1,19 +1,25 @@
 """The estimation stage: the belief grid, and the EKF bank that it seeds."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Estimate, Hypothesis, Propagation
 from mmwave_nav.estimation.belief_grid.grid import BeliefGrid
-from mmwave_nav.estimation.belief_grid.model import SHIPPED, BeliefModel
+from mmwave_nav.estimation.belief_grid.model import SHIPPED, RadioModel, format_of
+from mmwave_nav.estimation.belief_grid.version_1.grid import NetworkGrid
+from mmwave_nav.estimation.belief_grid.version_1.model import BeliefModel
 from mmwave_nav.estimation.ekf_bank.bank import FilterBank
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.radio.observation import Observation
+from mmwave_nav.radio.observation import LinkState, Observation
 
 TRUSTED_UPDATES, TRUSTED_SIGMA = 5, 0.3
+"""The bearings, and the grid's σ in metres, from which the line-of-sight filter is reported."""
+LEAST_STRAIGHT = 0.35
+"""The line-of-sight filter hears every bearing with this trust, or it could never contradict."""
 
 
 class Estimator:
@@ -21,10 +27,8 @@ class Estimator:
         self.parameters = parameters
         self.position_sigma = 0.0
         """The standard deviation of the robot's position, if its source gives one."""
+        self.grid = _belief_grid(Path(parameters.belief.model or SHIPPED)) if with_grid else None
         self._bank = FilterBank(parameters)
-        self._grid: BeliefGrid | None = None
-        if with_grid:
-            self._grid = BeliefGrid(BeliefModel.load(Path(parameters.belief.model or SHIPPED)))
         self._has_heard = False
         self._belief = Belief()
 
@@ -36,16 +40,17 @@ class Estimator:
 
     def _updated(self, observation: Observation, grid: Grid, walls: Walls) -> Belief:
         self._bank.parameters = self.parameters
-        if self._grid is None:
+        if self.grid is None:
             hypotheses = self._bank.update(observation, walls)
             return Belief(self._widened(hypotheses[0].estimate if hypotheses else None), hypotheses)
-
         self._has_heard |= len(observation.sweep) > 0
-        candidates = self._grid.update(observation, grid, self.parameters.receiver)
+        candidates = self.grid.update(observation, grid, self.parameters.receiver)
         coarse = candidates.estimate() if self._has_heard else None
+        if candidates.straight is not None and len(observation.sweep):
+            observation = _relinked(observation, candidates.straight)
         hypotheses = self._bank.update(observation, walls, seed=coarse)
         best = _sharpened(coarse, hypotheses) if coarse else None
-        return Belief(self._widened(best), hypotheses, self._grid.posterior(candidates))
+        return Belief(self._widened(best), hypotheses, candidates.posterior())
 
     def _widened(self, estimate: Estimate | None) -> Estimate | None:
         """An error in the robot's position is an error in all that it measures."""
@@ -53,6 +58,22 @@ class Estimator:
             return None
         sigma = max(self.position_sigma, self.parameters.robot.position_sigma)
         return Estimate(estimate.position, estimate.covariance + sigma**2 * np.eye(2))
+
+
+def _belief_grid(model: Path) -> BeliefGrid | NetworkGrid:
+    if format_of(model) == 1:
+        return NetworkGrid(BeliefModel.load(model))
+    return BeliefGrid(RadioModel.load(model))
+
+
+def _relinked(observation: Observation, straight: float) -> Observation:
+    """The radio model says whether a bearing is straight: unlike the classifier, it needs no
+    calibrated SNR. The classifier still tells one reflection from several."""
+    links = observation.link_probabilities + 1e-9
+    links[LinkState.OUTAGE], links[LinkState.LOS] = 0.0, max(straight, LEAST_STRAIGHT)
+    reflected = links[LinkState.FIRST_ORDER :]
+    reflected *= (1 - links[LinkState.LOS]) / reflected.sum()
+    return replace(observation, link_probabilities=links)
 
 
 def _sharpened(coarse: Estimate, hypotheses: tuple[Hypothesis, ...]) -> Estimate:

@@ -25,7 +25,9 @@ class BankParameters(Section):
         True, "Keep filters for reflected waves, beside the line-of-sight filter."
     )
     max_hypotheses: int = parameter(
-        6, "Most hypotheses kept at once; the lightest are retired.", bounds=(1, 64)
+        6,
+        "Most hypotheses kept at once; the lightest are retired. 0 turns the bank off.",
+        bounds=(0, 64),
     )
     max_range: float = parameter(
         20.0,

@@ -14,7 +14,7 @@ from mmwave_nav.planning.decision import Outcome
 from mmwave_nav.radio.observation import Observation
 
 BUILT_IN = {
-    "belief": "mmwave_nav.planning.strategies.belief:BeliefSearch",
+    "belief": "mmwave_nav.planning.search.modes:BeliefSearch",
     "paper": "mmwave_nav.planning.baselines.paper:Paper",
     "paper_t0": "mmwave_nav.planning.baselines.paper:PaperT0",
     "follow_aoa": "mmwave_nav.planning.baselines.follow_aoa:FollowAoa",

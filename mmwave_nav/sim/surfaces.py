@@ -38,7 +38,7 @@ class Surfaces:
         """Note the normals along a closed outline that has floor on its left; give its corners."""
         extreme = np.argmax(outline[:-1] @ [1.0, 0.4])  # Surely a vertex, so start there.
         outline = np.vstack([outline[extreme:-1], outline[: extreme + 1]])
-        vertices = np.flatnonzero(_simplify(outline))
+        vertices = np.flatnonzero(simplify(outline))
         sides = np.diff(outline[vertices], axis=0)
         normals = np.arctan2(sides[:, 1], sides[:, 0]) + math.pi / 2
         # Each point of the outline lies between two cells. Writing to the solid one is harmless.
@@ -53,7 +53,7 @@ class Surfaces:
 
 
 @kernel
-def _simplify(outline: Array) -> NDArray[np.bool_]:
+def simplify(outline: Array) -> NDArray[np.bool_]:
     """Which points the algorithm of Douglas and Peucker keeps."""
     kept = np.zeros(len(outline), np.bool_)
     kept[0] = kept[-1] = True

@@ -1,1 +1,1 @@
-"""A posterior over the transmitter's cell, from every path, weak signals and silence."""
+"""A posterior over the transmitter's cell, from an explicit model of how the wave travels."""

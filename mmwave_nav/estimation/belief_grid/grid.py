@@ -4,127 +4,126 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwave_nav.estimation.belief import Estimate, Posterior
-from mmwave_nav.estimation.belief_grid.features import NEVER_NEAR, describe
-from mmwave_nav.estimation.belief_grid.listening import Listener
-from mmwave_nav.estimation.belief_grid.model import RATES, BeliefModel, fading
-from mmwave_nav.geometry import Array, Pose
+from mmwave_nav.estimation.belief_grid import likelihood
+from mmwave_nav.estimation.belief_grid.candidates import (
+    BEYOND_SIGMA,
+    WAVE_RADIUS,
+    WITHIN_CELL,
+    Candidates,
+    candidate_cells,
+    normalized,
+)
+from mmwave_nav.estimation.belief_grid.measurement import Listener, Measurements
+from mmwave_nav.estimation.belief_grid.model import RadioModel
+from mmwave_nav.estimation.belief_grid.ways import THROUGH_WALLS, Ways, ways_to
+from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
-from mmwave_nav.mapping.lattice import SPACING, Lattice, Layer
-from mmwave_nav.mapping.reach import Floats, Reach, reach_from
+from mmwave_nav.mapping.clutter import WallMap
+from mmwave_nav.mapping.lattice import Lattice, Layer
+from mmwave_nav.mapping.reach import Floats, reach_from
 from mmwave_nav.mapping.routes import Indices
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.occupancy import Mask
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.observation import Observation
 
-WAVE_RADIUS = 0.02
-"""A wave passes gaps that a robot cannot, but not the pinholes of a half-scanned wall."""
-THROUGH_WALLS = 5.0
-"""Metres within which a cell is a candidate even though no route leads to it."""
-EARSHOT = 14.0
-"""Metres beyond which a sweep neither adds to a cell's evidence nor fades it."""
-FAR_TAIL = 0.02
-"""The most probability that an estimate leaves out."""
-HORIZON_DEPTH, BEYOND_SIGMA = 6.0, 20.0
-"""Metres. A far cell this deep in unknown space stands for all that lies beyond the candidates."""
-WALLED_IN_SIGMA = 0.8
-"""Metres. The model is too sure of how far behind a wall a transmitter stands."""
-_WITHIN_CELL = SPACING**2 / 8  # A little over uniform: sites are off centre.
-_RING = 1.0
+FINE_RADIUS = 4.0
+"""Metres beyond which bearings cannot tell neighbouring cells apart, so one stands for four."""
 
 
 @dataclass(frozen=True, eq=False)
-class Candidates:
-    """The cells that may hold the transmitter, after one sweep."""
+class View:
+    """The candidate cells, and how a wave would come from each to one place of the robot."""
 
     cells: Indices
-    sites: Array
-    features: Floats
-    unknown_depth: Floats
-    spread: Array
-    """The variance of the transmitter's position, given that the cell stands for it."""
-    in_earshot: Mask
-    novelty: float
-    probability: Floats
+    ways: Ways
+    robot_cell: int
 
-    def estimate(self) -> Estimate:
-        """The posterior's mean and covariance, without the far tail that would dominate both."""
-        offsets = self.sites - self.probability @ self.sites
-        rings = (np.hypot(offsets[:, 0], offsets[:, 1]) / _RING).astype(np.intp)
-        last_ring = np.searchsorted(np.bincount(rings, self.probability).cumsum(), 1 - FAR_TAIL)
-        weights = self.probability * (rings <= last_ring).astype(float)
-        weights /= weights.sum()
-        mean = weights @ self.sites
-        offsets = self.sites - mean
-        return Estimate(mean, (offsets.T * weights) @ offsets + weights @ self.spread * np.eye(2))
+
+class WaveMap:
+    """The map as a wave meets it. It does not depend on any transmitter."""
+
+    def __init__(self) -> None:
+        self.lattice = Lattice(Terrain(WAVE_RADIUS))
+        self._walls = WallMap()
+
+    def view(self, position: Array, grid: Grid) -> View:
+        lattice = self.lattice
+        lattice.terrain.update(self._walls.update(grid))
+        lattice.update(position)
+        reach = reach_from(lattice, position)
+        cells, is_block = _thinned(
+            candidate_cells(lattice, reach, position, THROUGH_WALLS), lattice, position
+        )
+        here = int(lattice.cells_around(position, 0)[0])
+        return View(cells, ways_to(cells, is_block, position, lattice, reach), here)
 
 
 class BeliefGrid:
-    def __init__(self, model: BeliefModel) -> None:
+    view: View
+    measured: Measurements
+    probability: Array
+    """What the last update took in and gave, for fitting."""
+
+    def __init__(self, model: RadioModel) -> None:
         self.model = model
-        self.lattice = Lattice(Terrain(WAVE_RADIUS))
+        self.map = WaveMap()
         self._listener = Listener()
-        self._evidence = Layer(*np.zeros(len(RATES)))
-        self._passes = Layer(NEVER_NEAR, 0.0)
+        self._states = Layer(*likelihood.unheard_cell(model))
+        self._was_candidate = Layer(0.0)
 
     def update(
         self, observation: Observation, grid: Grid, receiver: ReceiverParameters
     ) -> Candidates:
-        lattice, position = self.lattice, observation.pose.position
-        lattice.terrain.update(grid)
-        lattice.update(position)
-        reach = reach_from(lattice, position)
-        cells = np.concatenate([reach.cells, self._behind_walls(reach, position)])
-        sites = lattice.sites.take(cells, axis=0)
-        hearing = self._listener.hear(observation, receiver)
-        x, y = position
-        features = describe(cells, x, y, lattice.graph, reach, hearing, self._passes.on(lattice))
+        view = self.view = self.map.view(observation.pose.position, grid)
+        lattice, cells = self.map.lattice, view.cells
+        rows, was_candidate = self._states.on(lattice), self._was_candidate.on(lattice)[:, 0]
+        new = cells[was_candidate[cells] == 0]
+        rows[new] = rows[_donors(new, was_candidate, view.robot_cell, lattice.shape[1])]
+        was_candidate[:] = 0
+        was_candidate[cells] = 1
 
-        squared_range = (sites[:, 0] - x) ** 2 + (sites[:, 1] - y) ** 2
-        in_earshot, unknown_depth = squared_range < EARSHOT**2, reach.unknown[cells]
-        heard, evidence = cells[in_earshot], self._evidence.on(lattice)
-        kept, gained = fading(hearing.novelty)
-        news = self.model.likelihood(features if in_earshot.all() else features[in_earshot])
-        _accumulate(evidence, heard, news, kept, gained)
-
-        log_odds = self.model.log_odds(features, evidence.take(cells, axis=0))
-        odds = np.exp(np.maximum(log_odds - log_odds.max(), -60))
-        at_horizon = (unknown_depth > HORIZON_DEPTH) & (squared_range > THROUGH_WALLS**2)
-        spread = _WITHIN_CELL + BEYOND_SIGMA**2 * at_horizon
-        spread[len(reach.cells) :] += WALLED_IN_SIGMA**2
-        return Candidates(
-            cells,
-            sites,
-            features,
-            unknown_depth,
-            spread,
-            in_earshot,
-            hearing.novelty,
-            odds / odds.sum(),
+        states = rows.view(likelihood.CELL)[:, 0]
+        self.measured = self._listener.measure(observation, receiver)
+        likelihood.update(states, cells, view.ways, self.measured[0], self.model)
+        probability = self.probability = normalized(
+            likelihood.log_odds(states, cells, view.ways, self.model)
         )
+        is_block = view.ways["is_block"]
+        spread = WITHIN_CELL * (1 + 7 * is_block) + BEYOND_SIGMA**2 * view.ways["is_horizon"]
+        straight = float(probability @ states["straight"][cells])
+        return Candidates(lattice, cells, probability, spread, straight, is_block)
 
-    def posterior(self, candidates: Candidates) -> Posterior:
-        """The candidates' probabilities on the smallest grid that holds them."""
-        rows, columns = np.divmod(candidates.cells, self.lattice.shape[1])
-        bottom, left = int(rows.min()), int(columns.min())
-        probability = np.zeros((rows.max() - bottom + 1, columns.max() - left + 1), np.float32)
-        probability[rows - bottom, columns - left] = candidates.probability
-        origin = self.lattice.origin.compose(Pose(left * SPACING, bottom * SPACING))
-        return Posterior(probability, SPACING, origin)
 
-    def _behind_walls(self, reach: Reach, position: Array) -> Indices:
-        cells = self.lattice.cells_around(position, round(THROUGH_WALLS / SPACING))
-        cells = cells[np.isinf(reach.length[cells])]
-        offsets = self.lattice.sites.take(cells, axis=0) - position
-        return cells[offsets[:, 0] ** 2 + offsets[:, 1] ** 2 < THROUGH_WALLS**2]
+def block_of(cells: Indices, lattice: Lattice) -> Indices:
+    """The first cell of each one's block of two by two."""
+    rows, columns = np.divmod(cells, lattice.shape[1])
+    rows = np.maximum(rows - (rows + lattice.corner[0]) % 2, 0)
+    return rows * lattice.shape[1] + np.maximum(columns - (columns + lattice.corner[1]) % 2, 0)
+
+
+def _thinned(cells: Indices, lattice: Lattice, position: Array) -> tuple[Indices, Mask]:
+    blocks = block_of(cells, lattice)
+    east, north = (lattice.sites.take(blocks, axis=0) - position).T
+    is_far = east**2 + north**2 > FINE_RADIUS**2
+    is_kept = ~is_far | (cells == blocks)
+    return cells[is_kept], is_far[is_kept]
 
 
 @kernel
-def _accumulate(
-    evidence: Floats, cells: Indices, news: Floats, kept: Floats, gained: Floats
-) -> None:
+def _donors(cells: Indices, was_candidate: Floats, robot: int, width: int) -> Indices:
+    """A new candidate has missed sweeps. It takes over from the first old one towards the robot."""
+    donors = cells.copy()
     for i, cell in enumerate(cells):
-        for k in range(len(kept)):
-            evidence[cell, k] = kept[k] * evidence[cell, k] + gained[k] * news[i, k]
+        rise, run = robot // width - cell // width, robot % width - cell % width
+        steps = max(abs(rise), abs(run), 1)
+        for step in range(steps + 1):
+            on_line = cell + int(np.rint(rise * step / steps)) * width
+            on_line += int(np.rint(run * step / steps))
+            for other in (on_line - width - 1, on_line - width, on_line - 1, on_line):
+                if other >= 0 and was_candidate[other]:
+                    donors[i] = other
+            if donors[i] != cell:
+                break
+    return donors

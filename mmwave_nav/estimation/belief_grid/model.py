@@ -1,100 +1,100 @@
-"""The fitted part of the belief grid: two small networks around fading sums.
+"""The radio model's constants. docs/method.md explains the model; `mmwave-nav train` fits them."""
 
-    evidence[cell] = (1 - rate)^w evidence[cell] + w √rate likelihood(features[cell])
-    log p[cell] = posterior(place features[cell], evidence[cell]) + constant
-
-`w` is the sweep's novelty. The channels fade at three rates, and both networks are fitted to the
-log-probability of the true cell over whole searches. So how far related errors must be tempered,
-and the prior on unknown space, are fitted too.
-"""
-
-from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from mmwave_nav.estimation.belief_grid.features import FEATURES, PLACE_FEATURES
 from mmwave_nav.files.arrays import SHIPPED_MODELS, read_model, write_model
-from mmwave_nav.jit import kernel
-from mmwave_nav.mapping.reach import Floats
+from mmwave_nav.files.text import FilePath
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 holds networks instead; see `version_1`."""
 SHIPPED = SHIPPED_MODELS / "belief.npz"
-RATES = np.array([0.5, 0.5, 0.15, 0.15, 0.15, 0.03, 0.03, 0.03], np.float32)
 
 
-class Network(NamedTuple):
-    """One hidden layer of rectified units."""
+class RadioModel(NamedTuple):
+    """The defaults are guesses from physics, which the fit starts from. All are positive."""
 
-    hidden_weights: Floats
-    hidden_bias: Floats
-    output_weights: Floats
+    # What is assumed of the radio and the walls before any sweep.
+    gain_db: float = 65.0
+    """The SNR at 1 m in free space."""
+    gain_sigma_db: float = 12.0
+    wall_loss_db: float = 8.0
+    wall_loss_sigma_db: float = 4.0
+    through_count: float = 0.5
+    round_count: float = 0.5
+    """As if a hidden source had been heard this often through the walls, and round them."""
+    saturation_odds: float = 1.0
+    """That a level near the loudest so far was clipped by the receiver."""
 
-    def hidden(self, inputs: Floats) -> Floats:
-        units = inputs @ self.hidden_weights
-        _rectify(units, self.hidden_bias)
-        return units
+    # In sight.
+    sight_m: float = 6.0
+    """The mean length of a line of sight through unknown space."""
+    furniture_odds: float = 0.1
+    """That a mapped obstacle lets the wave pass untouched."""
+    sight_sigma_db: float = 2.5
+    bearing_sigma: float = 0.05
+    """In radians, on top of the receiver's noise."""
 
-    def __call__(self, inputs: Floats) -> Floats:
-        return self.hidden(inputs) @ self.output_weights
+    # Through walls.
+    wall_spacing_m: float = 5.0
+    """Between walls in unknown space."""
+    through_sigma_db: float = 4.0
+    """For each wall."""
 
+    # The way round.
+    round_loss_db: float = 10.0
+    detour_loss_db: float = 8.0
+    """For a detour of 1 m. It grows with the detour's square root."""
+    unseen_loss_db: float = 1.5
+    """For each metre of the route in unknown space."""
+    round_sigma_db: float = 8.0
+    route_sigma: float = 0.3
+    """In radians, around the direction in which the route sets off."""
+    scatter_odds: float = 0.5
+    scatter_sigma: float = 0.9
+    """That the wave comes only loosely from the source's side, and how loosely, in radians."""
+    diffuse_odds: float = 0.3
+    """That it comes from anywhere at all."""
 
-@dataclass(frozen=True, eq=False)
-class BeliefModel:
-    likelihood: Network
-    posterior: Network
+    # Stray paths: all that is heard when the best path is shaded, or outside the antenna's sector.
+    stray_odds: float = 0.04
+    stray_loss_db: float = 15.0
+    stray_sigma_db: float = 10.0
+    rival_db: float = 4.0
+    """A path this much weaker than the strongest is e times less likely to be the modelled one."""
 
-    def log_odds(self, features: Floats, evidence: Floats) -> Floats:
-        return self.posterior(posterior_inputs(features, evidence))[:, 0]
+    # Nearby sweeps share their errors. These hold for one sweep's worth of travel.
+    tempering: float = 0.4
+    """The power to which a likelihood is raised."""
+    level_tempering: float = 0.5
+    """The same for learning the gain and the walls."""
+    silence_tempering: float = 0.5
+    """A further factor for silence."""
+    fading: float = 0.025
+    """The rate at which evidence is forgotten, since transmitters move and maps are corrected."""
+    level_fading: float = 0.01
 
-    def save(self, path: Path) -> None:
-        arrays = {
-            f"{name}.{part}": array
-            for name in _SHAPES
-            for part, array in getattr(self, name)._asdict().items()
-        }
-        write_model(path, FORMAT_VERSION, arrays)
+    # The prior: each is the odds against a cell, beside one on open, mapped floor.
+    unknown_odds: float = 1.5
+    doubt_odds: float = 1.5
+    """For each metre of `Reach.doubt`: the hope that unknown space on its route is free."""
+    sealed_odds: float = 20.0
+    cramped_odds: float = 2.0
+    horizon_odds: float = 0.3
+
+    def save(self, path: FilePath) -> None:
+        write_model(path, FORMAT_VERSION, self._asdict())
 
     @classmethod
-    def load(cls, path: Path) -> "BeliefModel":
+    def load(cls, path: FilePath) -> "RadioModel":
         with read_model(path, FORMAT_VERSION, "belief") as arrays:
-            networks = []
-            for name, (inputs, outputs) in _SHAPES.items():
-                parts = [arrays[f"{name}.{part}"].astype(np.float32) for part in Network._fields]
-                units = len(parts[1])
-                expected = [(inputs, units), (units,), (units, outputs)]
-                if [part.shape for part in parts if np.isfinite(part).all()] != expected:
-                    raise ValueError(name)
-                networks.append(Network(*parts))
-        return cls(*networks)
-
-    @classmethod
-    def untrained(cls, rng: np.random.Generator, units: int) -> "BeliefModel":
-        def network(inputs: int, outputs: int) -> Network:
-            return Network(
-                rng.normal(0, inputs**-0.5, (inputs, units)).astype(np.float32),
-                np.zeros(units, np.float32),
-                rng.normal(0, 0.3 * units**-0.5, (units, outputs)).astype(np.float32),
-            )
-
-        return cls(*(network(*shape) for shape in _SHAPES.values()))
+            model = cls(*(float(arrays[name]) for name in cls._fields))
+            if not (np.isfinite(model).all() and min(model) > 0):
+                raise ValueError("a constant is not positive")
+        return model
 
 
-_SHAPES = {"likelihood": (FEATURES, len(RATES)), "posterior": (PLACE_FEATURES + len(RATES), 1)}
-
-
-def fading(novelty: float) -> tuple[Floats, Floats]:
-    """By channel, the factors on the old evidence and on the new sweep's."""
-    return (1 - RATES) ** np.float32(novelty), np.float32(novelty) * np.sqrt(RATES)
-
-
-def posterior_inputs(features: Floats, evidence: Floats) -> Floats:
-    return np.concatenate([features[..., :PLACE_FEATURES], evidence], axis=-1)
-
-
-@kernel
-def _rectify(units: Floats, bias: Floats) -> None:
-    for i in range(len(units)):
-        for j in range(len(bias)):
-            units[i, j] = max(units[i, j] + bias[j], np.float32(0))
+def format_of(path: FilePath) -> int:
+    with read_model(path, FORMAT_VERSION, "belief") as arrays:
+        return int(arrays["format_version"])

@@ -75,7 +75,7 @@ class FilterBank:
             z = self._bearing(observation)
             for entry in self._entries:
                 self._correct(entry, z, observation)
-            self._entries = [entry for entry in self._entries if entry.evidence > REFUTED_BELOW]
+            self._entries = [entry for entry in self._entries if self._stands(entry, seed)]
             self._start(z, observation.link_state, seed)
         self._retire()
         return self._hypotheses()
@@ -109,6 +109,15 @@ class FilterBank:
             if entry.mahalanobis <= z.gate:
                 entry.updates += 1
                 entry.idle = 0
+
+    def _stands(self, entry: _Entry, seed: Estimate | None) -> bool:
+        """A line-of-sight filter that closed in on a doorway starts anew once `seed` leaves it."""
+        if entry.is_direct and seed is not None and is_valid_estimate(seed):
+            own = entry.filter.solution()[0]
+            either = Estimate(seed.position, seed.covariance + own.covariance)
+            if either.squared_mahalanobis(own.position) > self.parameters.bank.gate**2:
+                return False
+        return entry.evidence > REFUTED_BELOW
 
     def _start(self, z: Bearing, state: LinkState, seed: Estimate | None) -> None:
         settings = self.parameters.bank

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.occupancy import OCCUPIED_FROM
-from mmwave_nav.sim.surfaces import _simplify
+from mmwave_nav.sim.surfaces import simplify
 from mmwave_nav.sim.world import World
 
 STRAIGHT_CELLS = 10
@@ -59,6 +59,6 @@ def _flattened(corners: Array, kinds: NDArray[np.intp]) -> list[tuple[int, Array
     faces = []
     for start, end in zip(fixed, np.append(fixed[1:], fixed[0] + count), strict=True):
         stretch = np.arange(start, end + 1) % count
-        kept = stretch[_simplify(corners[stretch])]
+        kept = stretch[simplify(corners[stretch])]
         faces += [(int(a), corners[[a, b]]) for a, b in itertools.pairwise(kept)]
     return faces

@@ -1,1 +1,1 @@
-"""Fits the belief grid's model: search with it, refit it on those searches, and repeat."""
+"""Fits the radio model: search with it, refit it to those searches, and repeat."""

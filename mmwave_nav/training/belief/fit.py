@@ -1,90 +1,93 @@
-"""Maximises the log-probability of the true cell, by backpropagation through whole searches."""
+"""Chooses the constants that give the true cell the highest probability over whole searches.
+
+So the tempering of related errors, and the prior on unknown space, are fitted with the physics.
+"""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+from joblib import Parallel, delayed
+from tqdm import tqdm
 
-from mmwave_nav.estimation.belief_grid.features import PLACE_FEATURES
-from mmwave_nav.estimation.belief_grid.model import BeliefModel, Network, fading, posterior_inputs
-from mmwave_nav.mapping.reach import Floats
-from mmwave_nav.training.belief.episodes import NO_CELL, Episode
+from mmwave_nav.estimation.belief_grid.likelihood import (
+    CELL,
+    States,
+    log_odds,
+    unheard_cell,
+    update,
+)
+from mmwave_nav.estimation.belief_grid.model import RadioModel
+from mmwave_nav.geometry import Array
+from mmwave_nav.jit import kernel
+from mmwave_nav.sim.scenario import Scenario
+from mmwave_nav.training.belief.episodes import Episode, run_episode
+from mmwave_nav.training.belief.worlds import draw_lesson
 
-BATCH = 8
-PEAK_RATE = 0.01
-WEIGHT_DECAY = 0.04
-
-
-def loss_and_gradient(model: BeliefModel, episode: Episode) -> tuple[float, list[Floats]]:
-    """The summed negative log-probability, and its gradient in the order of `weights_of`."""
-    steps, cells = episode.is_heard.shape
-    features = episode.features.astype(model.likelihood.hidden_bias.dtype).reshape(
-        steps * cells, -1
-    )
-    kept, gained = np.array([fading(novelty) for novelty in episode.novelty]).swapaxes(0, 1)
-    is_heard = episode.is_heard[..., None]
-    kept, gained = np.where(is_heard, kept[:, None], np.float32(1)), is_heard * gained[:, None]
-
-    first_hidden = model.likelihood.hidden(features)
-    evidence = gained * (first_hidden @ model.likelihood.output_weights).reshape(steps, cells, -1)
-    for t in range(1, steps):
-        evidence[t] += kept[t] * evidence[t - 1]
-    inputs = posterior_inputs(features, evidence.reshape(steps * cells, -1))
-    second_hidden = model.posterior.hidden(inputs)
-    log_odds = (second_hidden @ model.posterior.output_weights).reshape(steps, cells)
-
-    scored = np.flatnonzero(episode.truth != NO_CELL)
-    truth = np.arange(len(scored)), episode.truth[scored]
-    weighted = log_odds[scored] + episode.log_weights[scored]
-    weighted -= weighted.max(axis=1, keepdims=True)
-    odds = np.exp(np.maximum(weighted, -40)) * np.isfinite(weighted)
-    totals = odds.sum(axis=1, keepdims=True)
-    loss = float(np.log(totals).sum() - weighted[truth].sum())
-
-    d_log_odds = np.zeros_like(log_odds)
-    d_log_odds[scored] = odds / totals
-    d_log_odds[scored, truth[1]] -= 1
-    second, d_hidden = _backward(model.posterior, inputs, second_hidden, d_log_odds.reshape(-1, 1))
-    d_evidence = (d_hidden @ model.posterior.hidden_weights[PLACE_FEATURES:].T).reshape(kept.shape)
-    for t in range(steps - 1, 0, -1):
-        d_evidence[t - 1] += kept[t] * d_evidence[t]
-    d_news = (gained * d_evidence).reshape(steps * cells, -1)
-    first, _ = _backward(model.likelihood, features, first_hidden, d_news)
-    return loss, [*first, *second]
+SEARCHES = 360
+ROUND_SHARES = (0.25, 0.75)
+"""The first round is small: guessed constants make searches unlike those of fitted ones."""
+ITERATIONS = 8
+SHRINKAGE = 0.01
+"""Nats a step that a constant must gain to stray from its guess by a factor of e."""
+NUDGE = 0.01
+"""In the log of a constant, for finite differences."""
 
 
-def weights_of(model: BeliefModel) -> list[Floats]:
-    return [*model.likelihood, *model.posterior]
+def train(
+    scenarios: Sequence[Scenario], seed: int = 0, searches: int = SEARCHES, jobs: int = -1
+) -> tuple[RadioModel, float]:
+    """The model, and its loss for each step of the searches that it was fitted to, in nats."""
+    model, episodes = RadioModel(), []
+    for number, share in enumerate(ROUND_SHARES):
+        count = max(round(share * searches), 1)
+        tasks = (delayed(search)(scenarios, model, [seed, number, i]) for i in range(count))
+        results = Parallel(jobs, return_as="generator")(tasks)
+        title = f"searching, round {number + 1} of {len(ROUND_SHARES)}"
+        episodes += tqdm(results, title, count, disable=None, leave=False)
+        model, loss = fit(model, episodes, jobs)
+    return model, loss
 
 
-def fit(
-    model: BeliefModel, episodes: list[Episode], passes: int, rng: np.random.Generator
-) -> float:
-    """Improve the model in place, by AdamW. Returns the last pass's loss per step, in nats."""
-    weights = weights_of(model)
-    means, squares = ([np.zeros_like(w) for w in weights] for _ in range(2))
-    batches = max(len(episodes) // BATCH, 1)
-    for update in range(passes * batches):
-        if update % batches == 0:
-            order, loss, count = np.array_split(rng.permutation(len(episodes)), batches), 0.0, 0
-        batch = [episodes[i] for i in order[update % batches]]
-        losses, gradients = zip(*(loss_and_gradient(model, e) for e in batch), strict=True)
-        loss += sum(losses)
-        count += sum(int((episode.truth != NO_CELL).sum()) for episode in batch)
-        warmth = min((update + 1) / 50, 1.0)
-        rate = PEAK_RATE * warmth * (1 + math.cos(math.pi * update / (passes * batches))) / 2
-        for w, mean, square, *parts in zip(weights, means, squares, *gradients, strict=True):
-            gradient = np.sum(parts, axis=0)
-            mean += 0.1 * (gradient - mean)
-            square += max(0.01, 1 / (update + 1)) * (gradient**2 - square)
-            w -= rate * (mean / (np.sqrt(square) + 1e-6) + WEIGHT_DECAY * w)
-    return loss / max(count, 1)
+def search(scenarios: Sequence[Scenario], model: RadioModel, seed: list[int]) -> Episode:
+    rng = np.random.default_rng(seed)
+    return run_episode(draw_lesson(scenarios, rng), model, rng)
 
 
-def _backward(
-    network: Network, inputs: Floats, hidden: Floats, d_outputs: Floats
-) -> tuple[Network, Floats]:
-    """The gradient for each of a network's arrays, and at its hidden units' inputs."""
-    d_hidden = np.dot(d_outputs, network.output_weights.T)
-    d_hidden *= hidden > 0
-    d_bias = np.ones(len(hidden), hidden.dtype) @ d_hidden
-    return Network(inputs.T @ d_hidden, d_bias, hidden.T @ d_outputs), d_hidden
+def fit(model: RadioModel, episodes: list[Episode], jobs: int = 1) -> tuple[RadioModel, float]:
+    """The method of Berndt, Hall, Hall and Hausman, on the logs of the constants: the outer
+    product of each step's gradient stands in for the Hessian."""
+    guess, x = np.log(RadioModel()), np.log(model)
+
+    def losses(x: Array) -> Array:
+        return np.concatenate([step_losses(RadioModel(*np.exp(x)), e) for e in episodes])
+
+    def cost(x: Array) -> float:
+        return float(losses(x).mean() + SHRINKAGE * np.sum((x - guess) ** 2))
+
+    with Parallel(jobs, prefer="threads") as parallel:
+        for _ in tqdm(range(ITERATIONS), "fitting", disable=None, leave=False):
+            nudged = parallel(delayed(losses)(x + NUDGE * unit) for unit in np.eye(len(x)))
+            scores = (np.array(nudged) - losses(x)) / NUDGE
+            gradient = scores.mean(axis=1) + 2 * SHRINKAGE * (x - guess)
+            curvature = scores @ scores.T / scores.shape[1] + 2 * SHRINKAGE * np.eye(len(x))
+            step = -np.linalg.solve(curvature, gradient)
+            x = min((x + length * step for length in (0.0, 0.5, 1.0, 2.0, 4.0)), key=cost)
+    return RadioModel(*(float(f"{value:.3g}") for value in np.exp(x))), float(losses(x).mean())
+
+
+def step_losses(model: RadioModel, episode: Episode) -> Array:
+    """Minus the log-probability of the true cell after each step."""
+    states = np.array([unheard_cell(model)] * episode.ways.shape[1], CELL)
+    return _replay(states, episode, model)
+
+
+@kernel
+def _replay(states: States, episode: Episode, model: RadioModel) -> Array:
+    cells, losses = np.arange(len(states), dtype=np.int32), np.empty(len(episode.truth))
+    for t, truth in enumerate(episode.truth):
+        update(states, cells, episode.ways[t], episode.measured[t], model)
+        weighted = log_odds(states, cells, episode.ways[t], model) + episode.log_weights[t]
+        best = weighted.max()
+        losses[t] = math.log(np.exp(weighted - best).sum()) + best - weighted[truth]
+    return losses

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from mmwave_nav.estimation.belief_grid.listening import BINS, CURVES, SUMMARIES, Hearing
+from mmwave_nav.estimation.belief_grid.version_1.listening import BINS, CURVES, SUMMARIES, Hearing
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.lattice import Graph
 from mmwave_nav.mapping.reach import Floats, Reach, bin_of

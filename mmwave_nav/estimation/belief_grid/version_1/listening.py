@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mmwave_nav.estimation.belief_grid.measurement import Novelty
 from mmwave_nav.geometry import Array, Pose, direction, wrap_angle
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.observation import Observation
 
-STRIDE = 0.25
-"""Metres between sweeps whose errors count as unrelated."""
 BINS = 256
 CURVES = 6
 SUMMARIES = 10
@@ -41,8 +40,7 @@ class Hearing(NamedTuple):
 class Listener:
     def __init__(self) -> None:
         self._pose: Pose | None = None
-        self._anchor, self._farthest = Pose(0.0, 0.0), 0.0
-        self._repeats = 0
+        self._novelty = Novelty()
         self._peak_db = self._recent_db = _SILENT_DB
         self._travel: Array = np.zeros(2)
 
@@ -58,7 +56,7 @@ class Listener:
             self._recent_db = level
         sector = math.radians(receiver.field_of_view_deg)
         self._travel += observation.pose.position - (self._pose or observation.pose).position
-        novelty = self._novelty(observation.pose, sector)
+        novelty, self._pose = self._novelty.of(observation.pose, sector), observation.pose
         self._travel *= (1 - _RECENT_RATE * novelty) / max(math.hypot(*self._travel), 1.0)
         self._peak_db = max(self._peak_db - _PEAK_FADE_DB * novelty, level)
         self._recent_db += _RECENT_RATE * novelty * (level - self._recent_db)
@@ -89,23 +87,3 @@ class Listener:
             math.log(max(receiver.aoa_sigma, 0.05) / 0.35),
         ]
         return Hearing(curves, np.array(summary, np.float32), level, self._peak_db, novelty)
-
-    def _novelty(self, pose: Pose, sector: float) -> float:
-        """Sweeps from one spot share their errors: a standing robot learns ever more slowly."""
-        last, self._pose = self._pose, pose
-        if last is None:
-            self._anchor = pose
-            return 1.0
-        moved = self._advance(pose) / STRIDE
-        if sector < math.tau:
-            moved += abs(wrap_angle(pose.yaw - last.yaw)) / sector
-        self._repeats = 0 if moved > 0.5 else self._repeats + 1
-        return min(max(moved, 1 / (1 + self._repeats)), 1.0)
-
-    def _advance(self, pose: Pose) -> float:
-        """Metres gained from the last anchor. A pose that only jitters gains none."""
-        distance = math.dist(pose[:2], self._anchor[:2])
-        gained, self._farthest = max(distance - self._farthest, 0.0), max(distance, self._farthest)
-        if distance > 0.8 * STRIDE:
-            self._anchor, self._farthest = pose, 0.0
-        return gained

@@ -1,0 +1,127 @@
+"""What one sweep says before any cell is considered, and how much it is worth."""
+
+import math
+from collections import deque
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmwave_nav.geometry import Pose, wrap_angle
+from mmwave_nav.parameters.receiver import ReceiverParameters
+from mmwave_nav.radio.observation import Observation
+
+PATHS = 4
+"""Weaker paths than these are mostly noise."""
+MEASUREMENT = np.dtype(
+    [
+        ("paths", "i8"),
+        ("bearings", "f8", PATHS),
+        ("levels_db", "f8", PATHS),  # NaN where the receiver gives none, like the ranges.
+        ("ranges", "f8", PATHS),
+        ("peak_db", "f8"),  # The loudest level so far.
+        ("floor_db", "f8"),  # The level under which nothing is heard.
+        ("weight", "f8"),  # From 0 to 1: how much of an independent sweep this is.
+        ("aoa_sigma", "f8"),
+        ("facing", "f8"),
+        ("sector", "f8"),
+        ("mirroring", "f8"),  # The probability that a wave from behind is reported in front.
+    ]
+)
+Measurements = NDArray[Any]
+
+STRIDE = 0.25
+"""Metres between sweeps whose errors count as unrelated."""
+DETECTION_DB = 3.0
+"""The usual SNR from which a receiver reports a path."""
+NOISE_SPREAD_DB = 4.0
+"""A full set of paths that lie this close together are peaks of the noise: nothing was heard."""
+LEVELS_DB = (-150.0, 150.0)
+UNDECLARED_MIRRORING = 0.15
+"""An antenna that has never reported a wave from behind may be a linear array."""
+LONGEST_PAUSE = 100
+"""Sweeps. A longer silence is an outage, and says nothing about how often the tag sends."""
+
+
+class Novelty:
+    """Sweeps from one spot share their errors, so a standing robot learns ever more slowly."""
+
+    def __init__(self) -> None:
+        self._pose: Pose | None = None
+        self._anchor, self._farthest = Pose(0.0, 0.0), 0.0
+        self._repeats = 0
+
+    def of(self, pose: Pose, sector: float) -> float:
+        last, self._pose = self._pose, pose
+        if last is None:
+            self._anchor = pose
+            return 1.0
+        moved = self._advance(pose) / STRIDE
+        if sector < math.tau:
+            moved += abs(wrap_angle(pose.yaw - last.yaw)) / sector
+        self._repeats = 0 if moved > 0.5 else self._repeats + 1
+        return min(max(moved, 1 / (1 + self._repeats)), 1.0)
+
+    def _advance(self, pose: Pose) -> float:
+        """Metres gained from the last anchor. A pose that only jitters gains none."""
+        distance = math.dist(pose[:2], self._anchor[:2])
+        gained, self._farthest = max(distance - self._farthest, 0.0), max(distance, self._farthest)
+        if distance > 0.8 * STRIDE:
+            self._anchor, self._farthest = pose, 0.0
+        return gained
+
+
+class Pulses:
+    """Learns how often the tag sends. A silence that may be one of its pauses is no evidence."""
+
+    def __init__(self) -> None:
+        self._pauses: deque[int] = deque(maxlen=9)
+        self._silent_sweeps = LONGEST_PAUSE
+
+    def is_pause(self, is_heard: bool) -> bool:
+        if is_heard:
+            if self._silent_sweeps < LONGEST_PAUSE:
+                self._pauses.append(self._silent_sweeps)
+            self._silent_sweeps = 0
+            return False
+        self._silent_sweeps += 1
+        usual = sorted(self._pauses)[len(self._pauses) // 2] if self._pauses else 0
+        return self._silent_sweeps <= 3 * usual
+
+
+class Listener:
+    """Keeps what the sweeps show of the receiver and the tag, wherever the tag may be."""
+
+    def __init__(self) -> None:
+        self._novelty, self._pulses = Novelty(), Pulses()
+        self._peak_db, self._floor_db = -math.inf, DETECTION_DB
+        self._hears_behind = False
+
+    def measure(self, observation: Observation, receiver: ReceiverParameters) -> Measurements:
+        """An array of one record."""
+        sweep, pose = observation.sweep, observation.pose
+        measured = np.zeros(1, MEASUREMENT)
+        record, count = measured[0], min(len(sweep), PATHS)
+        record["paths"], record["levels_db"], record["ranges"] = count, np.nan, np.nan
+        record["bearings"][:count] = observation.bearings[:count]
+        if count and sweep.snr_db is not None:
+            record["levels_db"][:count] = sweep.snr_db[:count].clip(*LEVELS_DB)
+            level = record["levels_db"][0]
+            self._peak_db, self._floor_db = max(self._peak_db, level), min(self._floor_db, level)
+            if count == PATHS and level - sweep.snr_db[-1] < NOISE_SPREAD_DB:
+                record["paths"] = 0
+        if sweep.range_m is not None:
+            record["ranges"][:count] = sweep.range_m[:count]
+        self._hears_behind |= bool((np.cos(sweep.aoa - receiver.mount_yaw) < -0.5).any())
+
+        sector = math.radians(receiver.field_of_view_deg)
+        if not self._pulses.is_pause(count > 0):
+            record["weight"] = self._novelty.of(pose, sector)
+        record["peak_db"], record["floor_db"] = self._peak_db, self._floor_db
+        record["aoa_sigma"], record["sector"] = receiver.aoa_sigma, sector
+        record["facing"] = wrap_angle(pose.yaw + receiver.mount_yaw)
+        if receiver.mirrors_behind:
+            record["mirroring"] = 1.0
+        elif sector >= math.pi and not self._hears_behind:
+            record["mirroring"] = UNDECLARED_MIRRORING
+        return measured

@@ -1,0 +1,47 @@
+"""Closes in on an estimate along a tangent, and circles it: only parallax gives a range."""
+
+import math
+
+import numpy as np
+
+from mmwave_nav.geometry import Array, bearing, direction, wrap_angle
+from mmwave_nav.mapping.terrain import Terrain
+from mmwave_nav.parameters import Parameters
+from mmwave_nav.planning.search.arrival import arrival_radius
+
+STAND_OFF_SHARE = 0.6
+"""The circle's radius over the arrival radius. The rest is left for the estimate's error."""
+LEAST_GAP = 0.12
+"""Metres between the robot's edge and the estimate, however tight the spot."""
+STEP = 0.3
+"""Metres along the circle to the next goal."""
+TANGENT_SHARE = 0.8
+"""From afar, the goal lies this far round towards the point where a tangent meets the circle."""
+
+
+class Circling:
+    def __init__(self, centre: Array, came_from: Array, position: Array) -> None:
+        """Goes on in the sense in which the robot has been passing `centre`."""
+        passed = wrap_angle(bearing(centre, position) - bearing(centre, came_from))
+        self._sense = math.copysign(1.0, passed)
+
+    def next_goal(
+        self, centre: Array, position: Array, terrain: Terrain, parameters: Parameters
+    ) -> Array | None:
+        """It turns back at an obstacle. None if the robot fits nowhere on this side."""
+        least, most = terrain.radius + LEAST_GAP, arrival_radius(parameters)
+        usual = max(STAND_OFF_SHARE * most, least)
+        radii = np.array([usual, (usual + least) / 2, (usual + most) / 2, least])
+        tangent = math.acos(min(usual / max(math.dist(centre, position), 1e-9), 1.0))
+        lead = max(TANGENT_SHARE * tangent, STEP / usual)
+        turns = self._sense * lead * np.array([1.0, 0.6, -1.0, -0.6, 0.3, -0.3, 0.0])
+        spokes = direction(bearing(centre, position) + turns)
+        points = (centre + spokes[:, None] * radii[:, None]).reshape(-1, 2)
+
+        fits = terrain.can_step(position, points)
+        fits &= np.hypot(*(points - position).T) > STEP / 2
+        if not fits.any():
+            return None
+        choice = int(fits.argmax())
+        self._sense = math.copysign(1.0, turns[choice // len(radii)])
+        return points[choice]

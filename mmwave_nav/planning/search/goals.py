@@ -1,0 +1,103 @@
+"""Turns the probabilities of thousands of cells into one goal.
+
+The best single cell jumps about, and says little of a wide, shallow mode. So each cell votes for
+the direction in which its route sets off, and the goal is the best cell in the winning direction.
+"""
+
+import math
+
+import numpy as np
+
+from mmwave_nav.estimation.belief import Posterior
+from mmwave_nav.geometry import Array
+from mmwave_nav.jit import kernel
+from mmwave_nav.mapping.lattice import SPACING, Lattice
+from mmwave_nav.mapping.reach import Floats, Reach
+
+HORIZON = 4.0
+"""Metres. A farther cell is approached by way of a goal this far along its route."""
+SAME_WAY = 0.1
+"""Radians between two routes that set off alike."""
+SUPPORT_WIDTH, IN_LINE_WIDTH = 0.6, 0.2
+"""Radians within which routes support each other, and within which one is of a direction."""
+REVERSAL_FACTOR, REVERSAL_MEMORY = 4.0, 0.93
+"""What a reversal multiplies the hysteresis by, and how much of one outlasts an election."""
+SHELF_REACH = 0.4
+"""Metres beyond the robot's radius from which it can tell what lies in a cell too tight for it."""
+
+_BINS = 72
+_BEARINGS = np.arange(_BINS) * math.tau / _BINS
+
+
+def _alike(angle: Array, width: float) -> Array:
+    return np.exp((np.cos(angle) - 1) / width**2)
+
+
+_SUPPORT = _alike(_BEARINGS[:, None] - _BEARINGS, SUPPORT_WIDTH)
+
+
+def on_lattice(posterior: Posterior, lattice: Lattice) -> Array:
+    """The probability of each lattice cell. The posterior has the same cells, but fewer."""
+    corner = np.rint(posterior.origin.position[::-1] / SPACING).astype(int)
+    probability = np.zeros(lattice.shape)
+    lattice.paste(posterior.probability, corner, probability)
+    return probability.ravel()
+
+
+def within_reach(probability: Array, lattice: Lattice, reach: Reach) -> Array:
+    """The probability for each of `reach.cells`. A transmitter can lie where the robot does not
+    fit, against a wall or on a shelf: such a cell counts for the nearest one with a route."""
+    spread = math.ceil((lattice.terrain.radius + SHELF_REACH) / SPACING)
+    pooled = probability.copy()
+    _hand_over(pooled, lattice.sites, reach.length, lattice.shape[1], spread)
+    return pooled[reach.cells]
+
+
+class Voting:
+    """Each reversal makes the next one harder, so the robot cannot dither between two goals."""
+
+    def __init__(self) -> None:
+        self._heading: float | None = None
+        self._reversals = 0.0
+
+    def elect(self, worth: Array, reach: Reach, hysteresis: float) -> int:
+        """The winning cell. `worth` has a value for each of `reach.cells`."""
+        bins = np.rint(reach.heading[reach.cells] * (_BINS / math.tau)).astype(int) % _BINS
+        votes = _SUPPORT @ np.bincount(bins, worth, _BINS)
+        if self._heading is not None:
+            bonus = hysteresis * REVERSAL_FACTOR**self._reversals
+            votes *= 1 + bonus * ((1 + np.cos(_BEARINGS - self._heading)) / 2) ** 2
+        in_line = _alike(_BEARINGS - _BEARINGS[np.argmax(votes)], IN_LINE_WIDTH)
+        cell = int(reach.cells[np.argmax(worth * in_line[bins])])
+        heading = float(reach.heading[cell])
+        is_reversal = self._heading is not None and math.cos(heading - self._heading) < 0
+        self._heading, self._reversals = heading, REVERSAL_MEMORY * self._reversals + is_reversal
+        return cell
+
+
+def waypoint(cell: int, last: Array | None, lattice: Lattice, reach: Reach) -> Array:
+    """Where to drive for a cell. The last waypoint stays while it leads the same way, and so does
+    the path to it."""
+    while reach.length[cell] > HORIZON:
+        cell = reach.before[cell]
+    for old in () if last is None else lattice.cells_around(last, 0):
+        is_aligned = math.cos(reach.heading[old] - reach.heading[cell]) > math.cos(SAME_WAY)
+        if is_aligned and HORIZON / 2 < reach.length[old] <= reach.length[cell]:
+            cell = old
+    return lattice.sites[cell].copy()
+
+
+@kernel
+def _hand_over(probability: Array, sites: Array, length: Floats, width: int, spread: int) -> None:
+    for cell in range(len(probability)):
+        if probability[cell] < 1e-4 or math.isfinite(length[cell]):
+            continue
+        heir, least = cell, spread * SPACING
+        for down in range(-spread, spread + 1):
+            for other in range(cell + down * width - spread, cell + down * width + spread + 1):
+                if 0 <= other < len(length) and math.isfinite(length[other]):
+                    east, north = sites[other, 0] - sites[cell, 0], sites[other, 1] - sites[cell, 1]
+                    gap = math.sqrt(east**2 + north**2)
+                    if gap < least:
+                        heir, least = other, gap
+        probability[heir] += probability[cell]
