@@ -219,6 +219,9 @@
       reflection_offset: 0.5  # 0 to 10 m
       # Sweeps for which a goal stands while no filter gives a new one.
       goal_sweeps: 10  # 1 to 1000
+      # Whose filter steers after a reflection: the nearest wall along the bearing, as in the paper,
+      # or the wall whose filter has predicted best.
+      wall: "nearest"  # nearest, heaviest
       # Follow a reflection whose wall is not mapped, where the paper would explore.
       follow_unknown_walls: false
       # How far along the bearing follow_aoa puts its goal.

@@ -27,6 +27,12 @@ class PaperParameters(Section):
     goal_sweeps: int = parameter(
         10, "Sweeps for which a goal stands while no filter gives a new one.", bounds=(1, 1000)
     )
+    wall: str = parameter(
+        "nearest",
+        "Whose filter steers after a reflection: the nearest wall along the bearing, as in the "
+        "paper, or the wall whose filter has predicted best.",
+        choices=("nearest", "heaviest"),
+    )
     follow_unknown_walls: bool = parameter(
         False, "Follow a reflection whose wall is not mapped, where the paper would explore."
     )

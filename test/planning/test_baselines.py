@@ -1,5 +1,7 @@
 """The published strategies: their rules one by one, then whole searches."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -65,8 +67,24 @@ def test_in_sight_the_paper_drives_to_the_estimate_with_its_t(name, mahalanobis,
     assert goal.covariance_weight == weight
 
 
-def test_after_one_bounce_the_paper_drives_past_the_point_of_reflection():
+def reflected(*walls, angle=np.pi / 4):
+    """Of these walls, only the top one has a filter."""
     now = situation(LinkState.FIRST_ORDER, hypothesis(Propagation.KNOWN_WALL))
+    observation = replace(now.observation, sweep=Sweep([angle - ROBOT.yaw], [30.0]))
+    mapped = Walls(np.arange(len(walls)), np.concatenate(walls))
+    return replace(now, observation=observation, walls=mapped)
+
+
+@pytest.mark.parametrize(("others", "angle"), [([TOP_WALL - (0, 1)], np.pi / 4), ([], -1.0)])
+def test_the_paper_steers_only_by_the_nearest_wall_that_the_bearing_meets(others, angle):
+    now = reflected(TOP_WALL, *others, angle=angle)
+    assert "frontier" in load_strategy("paper").choose(now).reason
+    heaviest = replace(now, parameters=Parameters().updated({"paper.wall": "heaviest"}))
+    assert "reflection" in load_strategy("paper").choose(heaviest).reason
+
+
+def test_after_one_bounce_the_paper_drives_past_the_point_of_reflection():
+    now = reflected(TOP_WALL)
     onward = now.parameters.paper.reflection_offset * np.sqrt(0.5)
     assert load_strategy("paper").choose(now).position == pytest.approx([4 + onward, 4 - onward])
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mmwave_nav.estimation.belief import Hypothesis, Propagation
-from mmwave_nav.estimation.ekf_bank.mirrors import apparent_source, traced_path
+from mmwave_nav.estimation.ekf_bank.mirrors import apparent_source, first_hit, traced_path
 from mmwave_nav.geometry import Array, bearing, direction, points_along
 from mmwave_nav.planning.baselines.baseline import CIRCLING_RADIUS, Baseline, line_of_sight
 from mmwave_nav.planning.strategy import Goal, Situation
@@ -14,6 +14,8 @@ from mmwave_nav.radio.observation import LinkState
 OFF_WALL = 0.15
 UNKNOWN_WALL_AHEAD = 2.0
 """In metres."""
+SAME_WALL = 0.02
+"""Metres. A filter may hold an earlier fit of its wall."""
 RANGE_SIGMAS = 1.5
 LINE_SAMPLES = 64
 
@@ -47,6 +49,8 @@ class Paper(Baseline):
         if situation.observation.link_state is LinkState.FIRST_ORDER:
             for hypothesis in situation.belief.hypotheses:
                 if hypothesis.propagation is Propagation.KNOWN_WALL:
+                    if not _is_chosen_wall(situation, hypothesis):
+                        continue
                     goal = self._past_reflection(situation, hypothesis)
                 else:
                     goal = _towards_unknown_wall(situation, hypothesis)
@@ -83,6 +87,18 @@ class PaperT0(Paper):
     """The same with T = 0: its paths take no detour to learn more."""
 
     COVARIANCE_COST = 0.0
+
+
+def _is_chosen_wall(situation: Situation, hypothesis: Hypothesis) -> bool:
+    """The paper steers by the filter of the nearest wall that this sweep's bearing meets."""
+    if situation.parameters.paper.wall == "heaviest":
+        return True
+    position, ray = situation.pose.position, direction(situation.observation.bearings[0])
+    nearest, own = (
+        first_hit(np.ascontiguousarray(walls, float), position, ray, -1)[1]
+        for walls in (situation.walls.segments, hypothesis.mirrors)
+    )
+    return math.isfinite(own) and own <= nearest + SAME_WALL
 
 
 def _towards_unknown_wall(situation: Situation, hypothesis: Hypothesis) -> Goal | None:
