@@ -1,6 +1,8 @@
 """Turns a route on the grid into a path that is short, safe and informative."""
 
-from dataclasses import dataclass, field, replace
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +10,8 @@ import numpy as np
 from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Array, arc_lengths
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.planning.belief_space.schedule import Schedule, trust_regions_along
+from mmwave_nav.parameters.trajectory import TrajectoryParameters
+from mmwave_nav.planning.belief_space.schedule import Schedule, as_complex, trust_regions_along
 from mmwave_nav.planning.belief_space.task import SPARE, Formulation, Task, covariances, formulate
 from mmwave_nav.planning.ipddp.result import Status
 from mmwave_nav.planning.ipddp.solver import Settings
@@ -70,28 +73,25 @@ class TrajectoryOptimizer:
         last_plan, self._last_plan, self.task = self._last_plan, None, None
         if not tuning.optimize:
             return Trajectory(route)
-        if not SHORTEST_ROUTE <= arc_lengths(route)[-1] < np.inf:
+        lengths = arc_lengths(route)
+        if not SHORTEST_ROUTE <= lengths[-1] < np.inf:
             return Trajectory(route, status="nothing to optimize")
 
         source = source if source and _is_usable(source) else None
-        whole = Schedule.along(route, tuning.step)
-        guess = whole.first(tuning.horizon)
         sigma = max(position_sigma, self.parameters.robot.position_sigma)
-        task = Task(
-            guess=guess.nudged(),
-            trust_regions=trust_regions_along(
-                guess.points, arc_lengths(guess.points)[1:], tuning.max_detour
-            ),
+        weight = covariance_weight if source else 0.0
+        posed = functools.partial(
+            Task,
             circles=np.require(circles, float, ["C", "W"]),
             margin=tuning.margin + tuning.safety_sigmas * sigma,
             source=source,
-            covariance_weight=covariance_weight if source else 0.0,
+            covariance_weight=weight,
             parameters=self.parameters,
         )
-        warm = _warm_start(task, last_plan, whole) if last_plan else None
-        start = warm or _Start(
-            task, formulate(task), whole.points[tuning.horizon + 1 :], COLD_BARRIER
-        )
+        whole = Schedule.along(route, lengths, tuning.step)
+        longest = np.inf if weight else WARM_DETOUR * lengths[-1]
+        warm = last_plan and _warm_start(posed, last_plan, whole, longest, tuning)
+        start = warm or _cold_start(posed, whole, tuning)
         self.task = start.task
         settings = Settings(
             tuning.tolerance, start.barrier, tuning.max_iterations, tuning.time_limit
@@ -103,8 +103,9 @@ class TrajectoryOptimizer:
         plan = np.concatenate([result.states[:-1, :2], start.task.guess.points[-1:]])
         self._last_plan = Schedule(plan, start.task.guess.durations)
         points = np.concatenate([plan, start.rest])
-        held = np.minimum(np.arange(len(points) if source else 0), len(plan) - 1)
-        expected = covariances(result.states[held])
+        expected = np.empty((0, 2, 2))
+        if source:
+            expected = covariances(result.states).take(np.arange(len(points)), 0, mode="clip")
         return Trajectory(points, expected, result.status.text, True, result.iterations, bool(warm))
 
 
@@ -113,21 +114,33 @@ def _is_usable(source: Estimate) -> bool:
     return bool(np.isfinite(source.position).all()) and xx > 0 and 0 < xx * yy - xy * xy < np.inf
 
 
-def _warm_start(cold: Task, last_plan: Schedule, route: Schedule) -> _Start | None:
-    """Start from the last plan, if it is still safe and still near the route."""
-    tuning = cold.parameters.trajectory
+def _cold_start(
+    posed: Callable[..., Task], route: Schedule, tuning: TrajectoryParameters
+) -> _Start:
+    guess = route.first(tuning.horizon)
+    task = posed(guess.nudged(), trust_regions_along(guess.points, tuning.max_detour))
+    return _Start(task, formulate(task), route.points[tuning.horizon + 1 :], COLD_BARRIER)
+
+
+def _warm_start(
+    posed: Callable[..., Task],
+    last_plan: Schedule,
+    route: Schedule,
+    longest: float,
+    tuning: TrajectoryParameters,
+) -> _Start | None:
+    """Start from the last plan, if it is still safe, near the route and not too long."""
     whole = last_plan.resumed(route, tuning.step)
     guess, rest = whole.first(tuning.horizon), whole.points[tuning.horizon + 1 :]
     if len(last_plan.durations) > tuning.horizon or len(rest) > len(route.points) - 2:
         return None
+    if longest < np.inf and arc_lengths(whole.points)[-1] > longest:
+        return None
     stretch = route.points[: len(route.points) - len(rest)]
-    trust_regions = trust_regions_along(stretch, np.cumsum(guess.durations), tuning.max_detour)
-    if np.any(np.hypot(*(guess.points[1:] - trust_regions[:, :2]).T) >= trust_regions[:, 2]):
+    regions = trust_regions_along(stretch, tuning.max_detour, np.add.accumulate(guess.durations))
+    if (abs(as_complex(guess.points[1:] - regions[:, :2])) >= regions[:, 2]).any():
         return None
-    detour = arc_lengths(whole.points)[-1] / arc_lengths(route.points)[-1]
-    if detour > WARM_DETOUR and not cold.covariance_weight:
-        return None
-    task = replace(cold, guess=guess, trust_regions=trust_regions)
+    task = posed(guess, regions)
     formulation = formulate(task)
     is_clear = formulation.problem.depths.max() <= task.margin + 2 * SPARE
     is_slow = np.abs(formulation.controls[:, :2]).max() < formulation.problem.max_speed

@@ -36,24 +36,26 @@ def expand_information(dx: float, dy: float, w: Triple) -> tuple[float, float, T
 
 
 @inline
-def uncertainty(information: Array) -> float:
+def uncertainty(information: Triple) -> float:
     """tr P."""
-    xx, xy, yy = information[0], information[1], information[2]
+    xx, xy, yy = information
     return (xx + yy) / (xx * yy - xy * xy)
 
 
 @inline
-def expand_uncertainty(information: Array, weight: float, gradient: Array, hessian: Array) -> None:
-    """Add the derivatives of `weight` · tr P, which is tr Λ / det Λ."""
-    xx, xy, yy = information[0], information[1], information[2]
+def expand_uncertainty(
+    information: Triple, weight: float, at: int, gradient: Array, hessian: Array
+) -> None:
+    """Add the derivatives of `weight` · tr P, which is tr Λ / det Λ, from column `at` on."""
+    xx, xy, yy = information
     inverse = 1.0 / (xx * yy - xy * xy)
     value = weight * (xx + yy) * inverse
     rise = yy * inverse, -2 * xy * inverse, xx * inverse  # Of log det Λ.
     slope = weight * inverse - value * rise[0], -value * rise[1], weight * inverse - value * rise[2]
     for i in range(3):
-        gradient[i] += slope[i]
+        gradient[at + i] += slope[i]
         for j in range(3):
-            hessian[i, j] -= slope[i] * rise[j] + slope[j] * rise[i]
-    hessian[0, 2] -= value * inverse
-    hessian[2, 0] -= value * inverse
-    hessian[1, 1] += 2 * value * inverse
+            hessian[at + i, at + j] -= slope[i] * rise[j] + slope[j] * rise[i]
+    hessian[at, at + 2] -= value * inverse
+    hessian[at + 2, at] -= value * inverse
+    hessian[at + 1, at + 1] += 2 * value * inverse

@@ -11,22 +11,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
 from mmwave_nav.planning.belief_space.problem import (
     CIRCLE,
     FENCE_AT_END,
     FENCE_AT_START,
     FIRST_OBSTACLE,
+    BeliefProblem,
 )
 from mmwave_nav.planning.belief_space.sweep import EPSILON, closest_approach, padded, swept_distance
+from mmwave_nav.planning.ipddp.compiling import compiled_for, inline
 
+USUAL_ROWS = 24
+"""Constraints of one step that there is room for at first."""
 STEPS_PER_BOX = 8
 """The whole list of circles is searched once for so many steps."""
 FENCE_ADVANCE = 0.2
 """The share of its room that a step gives up, so that one fence can hide a ragged wall."""
 
 
-@kernel
 def choose_obstacles(
     path: Array, reach: Array, circles: Array, robot_radius: float, margin: float, nearest: int
 ) -> tuple[NDArray[np.int64], Array, Array]:
@@ -34,24 +36,42 @@ def choose_obstacles(
 
     `reach` is how far each step may stray from `path`.
     """
-    steps = len(path) - 1
-    offsets, depths = np.zeros(steps + 1, np.int64), np.zeros(steps)
-    rows = [(0.0, 0.0, 0.0, 0.0) for _ in range(0)]
-    boxed, left = np.empty((len(circles), 3)), np.empty((len(circles), 4))
-    in_box = 0
-    for k in range(steps):
+    offsets, depths = np.zeros(len(path), np.int64), np.zeros(len(reach))
+    rows, scratch = np.zeros((USUAL_ROWS * len(reach), 4)), np.empty((2, len(circles), 4))
+    choose, rules = (
+        compiled_for(BeliefProblem, _choose),
+        (float(robot_radius), float(margin), nearest),
+    )
+    while not choose(path, reach, circles, rules, scratch, offsets, rows, depths):
+        rows = np.zeros((2 * len(rows), 4))
+    return offsets, rows[: offsets[-1]], depths
+
+
+def _choose(
+    path: Array,
+    reach: Array,
+    circles: Array,
+    rules: tuple[float, float, int],
+    scratch: Array,
+    offsets: NDArray[np.int64],
+    rows: Array,
+    depths: Array,
+) -> bool:
+    """Fill the last three arrays. False if `rows` is too short."""
+    robot_radius, margin, nearest = rules
+    boxed, left, in_box = scratch[0], scratch[1], 0
+    for k in range(len(reach)):
         if k % STEPS_PER_BOX == 0:
             in_box = _box(path, reach, k, circles, robot_radius, margin, boxed)
-        count = _within_reach(path, reach[k], k, boxed[:in_box], left)
+        count = _within_reach(path, reach[k], k, boxed, in_box, left)
         x, y = path[k, 0], path[k, 1]
         wx, wy = path[k + 1, 0] - x, path[k + 1, 1] - y
-        for _ in range(FIRST_OBSTACLE):
-            rows.append((0.0, 0.0, 0.0, 0.0))
-        while count:
+        end = offsets[k] + FIRST_OBSTACLE
+        while count and end + 2 <= len(rows):
             cx, cy, radius, room = _pop_nearest(left, count)
             count -= 1
-            if len(rows) - offsets[k] < FIRST_OBSTACLE + nearest:
-                rows.append((CIRCLE, cx, cy, radius))
+            if end - offsets[k] < FIRST_OBSTACLE + nearest:
+                end = _append(rows, end, (CIRCLE, cx, cy, radius))
                 depths[k] = max(depths[k], radius - swept_distance(x - cx, y - cy, wx, wy))
                 continue
             nx, ny = _offset(x - cx, y - cy, wx, wy)
@@ -59,18 +79,23 @@ def choose_obstacles(
             nx, ny = (nx / length, ny / length) if length > 0.0 else (1.0, 0.0)
             tangent = nx * cx + ny * cy + radius
             count, fence = _hide(left, count, nx, ny, tangent, FENCE_ADVANCE * max(room, 0.0))
-            rows.append((FENCE_AT_START, nx, ny, fence))
-            rows.append((FENCE_AT_END, nx, ny, fence))
+            end = _append(rows, end, (FENCE_AT_START, nx, ny, fence))
+            end = _append(rows, end, (FENCE_AT_END, nx, ny, fence))
             depths[k] = max(depths[k], fence - nx * x - ny * y - min(nx * wx + ny * wy, 0.0))
-        offsets[k + 1] = len(rows)
-
-    obstacles = np.empty((len(rows), 4))
-    for i, row in enumerate(rows):
-        obstacles[i, 0], obstacles[i, 1], obstacles[i, 2], obstacles[i, 3] = row
-    return offsets, obstacles, depths
+        if count or end > len(rows):
+            return False
+        offsets[k + 1] = end
+    return True
 
 
-@kernel
+@inline
+def _append(rows: Array, end: int, row: tuple[float, float, float, float]) -> int:
+    for column in range(4):
+        rows[end, column] = row[column]
+    return end + 1
+
+
+@inline
 def _box(
     path: Array, reach: Array, first: int, circles: Array, robot: float, margin: float, found: Array
 ) -> int:
@@ -85,17 +110,18 @@ def _box(
     for i in range(len(circles)):
         x, y, radius = circles[i, 0], circles[i, 1], circles[i, 2] + robot
         if max(left - x, x - right, bottom - y, y - top) < radius + margin + EPSILON:
-            found[count, 0], found[count, 1], found[count, 2] = x, y, padded(radius) + margin
-            count += 1
+            count = _append(found, count, (x, y, padded(radius) + margin, 0.0))
     return count
 
 
-@kernel
-def _within_reach(path: Array, reach: float, k: int, circles: Array, found: Array) -> int:
+@inline
+def _within_reach(
+    path: Array, reach: float, k: int, circles: Array, size: int, found: Array
+) -> int:
     """Copy the circles that step k could touch into `found`, each with the room that it leaves."""
     wx, wy = path[k + 1, 0] - path[k, 0], path[k + 1, 1] - path[k, 1]
     count = 0
-    for i in range(len(circles)):
+    for i in range(size):
         x, y, radius = circles[i, 0], circles[i, 1], circles[i, 2]
         dx, dy = _offset(path[k, 0] - x, path[k, 1] - y, wx, wy)
         if dx * dx + dy * dy < (radius + reach) ** 2:
@@ -103,20 +129,18 @@ def _within_reach(path: Array, reach: float, k: int, circles: Array, found: Arra
             for end in (0, len(path) - 1):
                 if k <= end <= k + 1:
                     radius = min(radius, padded(math.hypot(path[end, 0] - x, path[end, 1] - y)))
-            found[count, 0], found[count, 1], found[count, 2] = x, y, radius
-            found[count, 3] = math.sqrt(dx * dx + dy * dy) - radius
-            count += 1
+            count = _append(found, count, (x, y, radius, math.sqrt(dx * dx + dy * dy) - radius))
     return count
 
 
-@kernel
+@inline
 def _offset(dx: float, dy: float, wx: float, wy: float) -> tuple[float, float]:
     """From a point to the closest point of a step w that starts at d from it."""
     t = closest_approach(dx, dy, wx, wy, 1e-9)
     return dx + t * wx, dy + t * wy
 
 
-@kernel
+@inline
 def _pop_nearest(left: Array, count: int) -> tuple[float, float, float, float]:
     best = 0
     for i in range(count):
@@ -128,7 +152,7 @@ def _pop_nearest(left: Array, count: int) -> tuple[float, float, float, float]:
     return nearest
 
 
-@kernel
+@inline
 def _hide(
     left: Array, count: int, nx: float, ny: float, tangent: float, advance: float
 ) -> tuple[int, float]:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
 from mmwave_nav.planning.belief_space.information import (
+    Triple,
     bearing_information,
     expand_information,
     expand_uncertainty,
@@ -55,7 +56,7 @@ class BeliefProblem(NamedTuple):
         return 5, 3
 
     def advance(self, k: int, z: Array) -> None:
-        x, y = _end_of_step(self, k, z)
+        x, y = _end_of_step(z, k, self.durations[k])
         z[k + 1, X], z[k + 1, Y] = x, y
         gain = bearing_information(x - self.source[0], y - self.source[1])
         rate = self.durations[k] * self.precision
@@ -63,7 +64,7 @@ class BeliefProblem(NamedTuple):
             z[k + 1, INFORMATION + i] = z[k, INFORMATION + i] + rate * gain[i]
 
     def cost(self, k: int, z: Array) -> float:
-        doubt = self.T * uncertainty(z[k, INFORMATION:])
+        doubt = self.T * uncertainty(_information(z, k))
         if k == len(self.durations):
             return doubt + self.Q * ((z[k, X] - self.goal[0]) ** 2 + (z[k, Y] - self.goal[1]) ** 2)
         effort = self.R * (z[k, UX] ** 2 + z[k, UY] ** 2)
@@ -76,9 +77,8 @@ class BeliefProblem(NamedTuple):
         c[2], c[3] = -z[k, UY] - self.max_speed, z[k, UY] - self.max_speed
         c[4], c[5] = -depth, depth - self.depths[k]
         region = self.trust_regions[k]
-        c[TRUST_REGION] = ((x + wx - region[0]) ** 2 + (y + wy - region[1]) ** 2) / region[
-            2
-        ] - region[2]
+        dx, dy, radius = x + wx - region[0], y + wy - region[1], region[2]
+        c[TRUST_REGION] = (dx * dx + dy * dy) / radius - radius
         for i in range(FIRST_OBSTACLE, len(c)):
             row = self.obstacles[self.offsets[k] + i]
             if row[0] == CIRCLE:
@@ -98,14 +98,13 @@ class BeliefProblem(NamedTuple):
                 gradient[i] += 2 * dt * self.R * z[k, i]
                 hessian[i, i] += 2 * dt * self.R
             gradient[DEPTH] += self.penalty
-        block = hessian[INFORMATION:, INFORMATION:]
-        expand_uncertainty(z[k, INFORMATION:], dt * self.T, gradient[INFORMATION:], block)
+        expand_uncertainty(_information(z, k), dt * self.T, INFORMATION, gradient, hessian)
 
     def expand_dynamics(
         self, k: int, z: Array, costate: Array, jacobian: Array, hessian: Array
     ) -> None:
         dt, rate = self.durations[k], self.durations[k] * self.precision
-        x, y = _end_of_step(self, k, z)
+        x, y = _end_of_step(z, k, dt)
         dx, dy = x - self.source[0], y - self.source[1]
         _write_gradient(jacobian[X], 1.0, 0.0, dt)
         _write_gradient(jacobian[Y], 0.0, 1.0, dt)
@@ -114,8 +113,8 @@ class BeliefProblem(NamedTuple):
             along_x, along_y, _ = expand_information(dx, dy, entry)
             _write_gradient(jacobian[INFORMATION + i], along_x, along_y, dt)
             jacobian[INFORMATION + i, INFORMATION + i] = 1.0
-        price = costate[INFORMATION:]
-        xx, xy, yy = expand_information(dx, dy, (price[0], price[1], price[2]))[2]
+        price = costate[INFORMATION], costate[INFORMATION + 1], costate[INFORMATION + 2]
+        xx, xy, yy = expand_information(dx, dy, price)[2]
         _add_hessian(hessian, rate * xx, rate * xy, rate * yy, dt)
 
     def expand_constraints(
@@ -124,7 +123,7 @@ class BeliefProblem(NamedTuple):
         dt, region = self.durations[k], self.trust_regions[k]
         for i in range(3):
             jacobian[2 * i, UX + i], jacobian[2 * i + 1, UX + i] = -1.0, 1.0
-        x, y = _end_of_step(self, k, z)
+        x, y = _end_of_step(z, k, dt)
         stiffness = 2 / region[2]
         _write_gradient(
             jacobian[TRUST_REGION], stiffness * (x - region[0]), stiffness * (y - region[1]), dt
@@ -143,8 +142,13 @@ class BeliefProblem(NamedTuple):
 
 
 @inline
-def _end_of_step(problem: BeliefProblem, k: int, z: Array) -> tuple[float, float]:
-    return z[k, X] + problem.durations[k] * z[k, UX], z[k, Y] + problem.durations[k] * z[k, UY]
+def _information(z: Array, k: int) -> Triple:
+    return z[k, INFORMATION], z[k, INFORMATION + 1], z[k, INFORMATION + 2]
+
+
+@inline
+def _end_of_step(z: Array, k: int, dt: float) -> tuple[float, float]:
+    return z[k, X] + dt * z[k, UX], z[k, Y] + dt * z[k, UY]
 
 
 @inline

@@ -9,7 +9,7 @@ from mmwave_nav.geometry import Array
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.belief_space.obstacles import choose_obstacles
 from mmwave_nav.planning.belief_space.problem import INFORMATION, UX, BeliefProblem
-from mmwave_nav.planning.belief_space.schedule import Schedule
+from mmwave_nav.planning.belief_space.schedule import Schedule, as_complex
 from mmwave_nav.planning.ipddp.result import Result
 from mmwave_nav.planning.ipddp.solver import Settings, solve
 
@@ -56,8 +56,8 @@ class Formulation:
 def formulate(task: Task) -> Formulation:
     tuning, guess, source = task.parameters.trajectory, task.guess.points, task.source
     radius, durations = task.parameters.robot.radius, task.guess.durations
-    slack = task.trust_regions[:, 2] + np.hypot(*(guess[1:] - task.trust_regions[:, :2]).T)
-    reach = np.maximum(slack, np.concatenate([[0.0], slack[:-1]]))
+    reach = task.trust_regions[:, 2] + abs(as_complex(guess[1:] - task.trust_regions[:, :2]))
+    reach[1:] = np.maximum(reach[1:], reach[:-1])  # A step starts where the last one ended.
     offsets, obstacles, depths = choose_obstacles(
         guess, reach, task.circles, radius, task.margin + SPARE, tuning.nearest_circles
     )
@@ -65,9 +65,9 @@ def formulate(task: Task) -> Formulation:
     controls[:, :2] = (guess[1:] - guess[:-1]) / durations[:, None]
     controls[:, 2] = depths + SPARE / 2
 
-    (xx, xy), (_, yy) = source.covariance if source else np.eye(2)
+    (xx, xy), (_, yy) = source.covariance.tolist() if source else ((1.0, 0.0), (0.0, 1.0))
     determinant = xx * yy - xy * xy
-    start = np.array([*guess[0], yy / determinant, -xy / determinant, xx / determinant])
+    start = np.array([*_pair(guess[0]), yy / determinant, -xy / determinant, xx / determinant])
     weight = float(task.covariance_weight)
     # One tolerance and one penalty suit every weighting once a step costs about one.
     scale = float(tuning.control_weight * tuning.step**2 + weight * (xx + yy))

@@ -16,8 +16,14 @@ from mmwave_nav.jit import kernel
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The passes allocate nothing, so they can do without reference counts. Inlining turns a problem's
-# sizes into constants.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "forceinline": True}
+# sizes into constants. They have no array expressions to rewrite.
+_OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "_nrt": False,
+    "forceinline": True,
+    "no_rewrites": True,
+}
 
 
 def inline(function: Function) -> Function:

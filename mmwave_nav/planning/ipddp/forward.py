@@ -18,30 +18,38 @@ SHORTEST_STEP = 1e-8
 
 @inline
 def line_search(
-    problem: Problem, now: Iterate, mu: float, gains: Array, slope: float, trial: Iterate
-) -> float:
-    """Leave the next iterate in `trial`. Returns the step's length, or 0 if there is none."""
-    merit = total_cost(problem, now.z) - mu * _sum_of_logs(now.c)
+    problem: Problem,
+    now: Iterate,
+    cost: float,
+    mu: float,
+    gains: Array,
+    slope: float,
+    trial: Iterate,
+) -> tuple[float, float]:
+    """Move `now` on, by way of `trial`. Returns the step's length, or 0, and the new cost."""
+    merit = cost - mu * _sum_of_logs(now.c)
     step = 1.0
     while step > SHORTEST_STEP:
-        roll_out(problem, now.z, gains, step, trial)
+        new_cost = roll_out(problem, now.z, gains, step, trial)
         used = 0.0
         for i in range(len(now.c)):
             used = max(used, 1.0 - trial.c[i] / now.c[i])
         if used > TO_BOUNDARY:
             step *= max(0.01, 0.9 * TO_BOUNDARY / used)
             continue
-        change = total_cost(problem, trial.z) - mu * _sum_of_logs(trial.c) - merit
+        change = new_cost - mu * _sum_of_logs(trial.c) - merit
         if change <= SUFFICIENT_DECREASE * step * slope + ROUNDING * abs(merit):
-            _step_duals(now, mu, step, trial)
-            return step
+            _accept(trial, mu, step, now)
+            return step, new_cost
         step *= 0.5
-    return 0.0
+    return 0.0, cost
 
 
 @inline
-def roll_out(problem: Problem, z: Array, gains: Array, step: float, trial: Iterate) -> None:
+def roll_out(problem: Problem, z: Array, gains: Array, step: float, trial: Iterate) -> float:
+    """Follow the feedback law around `z`. Returns the cost."""
     nx, nu = problem.sizes()
+    cost = 0.0
     for j in range(nx):
         trial.z[0, j] = z[0, j]
     for k in range(len(gains)):
@@ -52,23 +60,27 @@ def roll_out(problem: Problem, z: Array, gains: Array, step: float, trial: Itera
             trial.z[k, nx + i] = control
         problem.advance(k, trial.z)
         problem.constrain(k, trial.z, trial.c[problem.offsets[k] : problem.offsets[k + 1]])
-
-
-@inline
-def total_cost(problem: Problem, z: Array) -> float:
-    total = 0.0
     for k in range(len(z)):
-        total += problem.cost(k, z)
-    return total
+        cost += problem.cost(k, trial.z)
+    return cost
 
 
 @inline
-def _step_duals(now: Iterate, mu: float, step: float, trial: Iterate) -> None:
-    """Newton's step on s c = -μ. Each dual goes as far as it can, whatever held the others."""
+def copy(source: Array, target: Array) -> None:
+    for k in range(len(source)):
+        for i in range(source.shape[1]):
+            target[k, i] = source[k, i]
+
+
+@inline
+def _accept(trial: Iterate, mu: float, step: float, now: Iterate) -> None:
+    """The duals take Newton's step on s c = -μ, each as far as it can, whatever held the others."""
+    copy(trial.z, now.z)
     for i in range(len(now.s)):
         rise = (trial.c[i] - now.c[i]) / step
         newton = (mu + now.s[i] * rise) / -now.c[i]
-        trial.s[i] = max(newton, (1.0 - TO_BOUNDARY) * now.s[i], DUAL_FLOOR * mu / -trial.c[i])
+        least = max((1.0 - TO_BOUNDARY) * now.s[i], DUAL_FLOOR * mu / -trial.c[i])
+        now.c[i], now.s[i] = trial.c[i], max(newton, least)
 
 
 @inline

@@ -7,17 +7,17 @@ solve that is cut short still has a trajectory to give.
 import math
 import time
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from mmwave_nav.geometry import Array
 from mmwave_nav.planning.ipddp.backward import backward_pass
 from mmwave_nav.planning.ipddp.compiling import compiled_for, inline
-from mmwave_nav.planning.ipddp.forward import line_search, roll_out, total_cost
+from mmwave_nav.planning.ipddp.forward import copy, line_search, roll_out
 from mmwave_nav.planning.ipddp.problem import Problem
 from mmwave_nav.planning.ipddp.result import Result, Status
-from mmwave_nav.planning.ipddp.workspace import Expansion, Iterate
+from mmwave_nav.planning.ipddp.workspace import Iterate, expansion_type
 
 ITERATIONS_PER_CLOCK_CHECK = 25
 FADE = 0.25
@@ -35,87 +35,85 @@ class Settings:
     """Seconds, from the end of the first batch of iterations, which may have had to compile."""
 
 
-class SolverState(NamedTuple):
-    """What one batch of iterations hands to the next."""
-
-    status: int
-    iterations: int
-    mu: float
-    damping: float
-    lowest_cost: float
+SolverState = tuple[int, int, float, float, float, float]
+"""What one batch of iterations hands to the next: the status, the iterations so far, μ, the
+damping, the cost and the lowest cost. Numba returns a plain tuple faster than a named one."""
 
 
 def solve(problem: Problem, start: Array, guess: Array, settings: Settings) -> Result:
     """Improve the controls in `guess`, which must be strictly feasible from the state `start`."""
     iterate = compiled_for(type(problem), _iterate)
-    nx, nu = problem.sizes()
-    now = Iterate.of(problem)
-    best = np.zeros_like(now.z)
+    (nx, nu), steps, constraints = problem.sizes(), len(guess), problem.offsets[-1]
+    trajectories = np.zeros((3, steps + 1, nx + nu))
+    best = trajectories[0]
     best[0, :nx], best[:-1, nx:] = start, guess
-    gains = np.zeros((len(guess), nu, nx + 1))
-    work = now, Iterate.of(problem), Expansion.of(problem), gains, best
-
-    status, deadline = Status.ITERATION_LIMIT, math.inf
-    progress = SolverState(status.value, 0, settings.barrier, 0.0, math.inf)
-    while status is Status.ITERATION_LIMIT and progress.iterations < settings.max_iterations:
+    work = (
+        trajectories,
+        np.empty((4, constraints)),
+        np.empty((constraints, nx + nu)),
+        np.zeros((steps, nu, nx + 1)),
+        np.zeros(1, expansion_type(nx, nu)),
+    )
+    status, iterations, deadline = Status.ITERATION_LIMIT, 0, math.inf
+    state: SolverState = (0, 0, float(settings.barrier), 0.0, math.inf, math.inf)
+    while status is Status.ITERATION_LIMIT and iterations < settings.max_iterations:
         if time.perf_counter() >= deadline:
             status = Status.TIME_LIMIT
             break
-        until = min(progress.iterations + ITERATIONS_PER_CLOCK_CHECK, settings.max_iterations)
-        progress = iterate(problem, work, progress, until, settings.tolerance)
-        status = Status(progress.status)
+        until = min(iterations + ITERATIONS_PER_CLOCK_CHECK, settings.max_iterations)
+        state = iterate(problem, work, state, until, settings.tolerance)
+        status, iterations = Status(state[0]), state[1]
         deadline = min(deadline, time.perf_counter() + settings.time_limit)
-    return Result(status, best[:, :nx], best[:-1, nx:], progress.lowest_cost, progress.iterations)
+    return Result(status, best[:, :nx], best[:-1, nx:], state[-1], iterations)
 
 
 def _iterate(
-    problem: Problem, work: tuple[Any, ...], progress: SolverState, until: int, tolerance: float
+    problem: Problem, work: tuple[Any, ...], state: SolverState, until: int, tolerance: float
 ) -> SolverState:
     """Go on to iteration `until`."""
-    now, trial, model, gains, best = work
-    _, iteration, mu, damping, lowest_cost = progress
+    trajectories, rows, C, gains, models = work
+    best, scratch = trajectories[0], (C, rows[3])
+    now = Iterate(trajectories[1], rows[0], rows[1])
+    trial = Iterate(trajectories[2], rows[2], rows[1])
+    _, iteration, mu, damping, cost, lowest_cost = state
     if iteration == 0:
-        lowest_cost = _start(problem, mu, gains, now, best)
-    status = Status.ITERATION_LIMIT if math.isfinite(lowest_cost) else Status.BAD_GUESS
+        cost = lowest_cost = _start(problem, mu, gains, now, best)
+    status = Status.ITERATION_LIMIT if math.isfinite(cost) else Status.BAD_GUESS
     while status == Status.ITERATION_LIMIT and iteration < until:
-        convex, slope, residual = backward_pass(problem, now, mu, damping, model, gains)
-        converged = convex and max(residual, _complementarity(now)) <= tolerance
+        convex, slope, residual = backward_pass(
+            problem, now, mu, damping, models[0], scratch, gains
+        )
+        converged = convex and residual <= tolerance and _complementarity(now) <= tolerance
         step = 0.0
         if convex and not converged:
-            step = line_search(problem, now, mu, gains, slope, trial)
+            step, cost = line_search(problem, now, cost, mu, gains, slope, trial)
+        if converged or cost < lowest_cost:
+            lowest_cost = cost
+            copy(now.z, best)
         if converged:
             status = Status.CONVERGED
-            lowest_cost = total_cost(problem, now.z)
-            _copy(now.z, best)
         elif step > 0.0:
             iteration += 1
             if _is_centred(slope / len(gains), mu, step, damping):
                 mu = max(FADE * mu, tolerance / 3)
             damping = damping / 4 if damping > LEAST_DAMPING else 0.0
-            _copy(trial.z, now.z)
-            _copy(trial.c, now.c)
-            _copy(trial.s, now.s)
-            cost = total_cost(problem, now.z)
-            if cost < lowest_cost:
-                lowest_cost = cost
-                _copy(now.z, best)
         elif damping < MOST_DAMPING:
             damping = max(FIRST_DAMPING, 8 * damping)
         else:
             status = Status.STALLED
-    return SolverState(status.value, iteration, mu, damping, lowest_cost)
+    return status.value, iteration, mu, damping, cost, lowest_cost
 
 
 @inline
 def _start(problem: Problem, mu: float, no_gains: Array, now: Iterate, guess: Array) -> float:
     """Roll the guess out, and return its cost: infinite unless it is strictly feasible."""
-    roll_out(problem, guess, no_gains, 0.0, now)
-    _copy(now.z, guess)
+    cost = roll_out(problem, guess, no_gains, 0.0, now)
+    copy(now.z, guess)
     for i in range(len(now.c)):
         if not now.c[i] < 0.0:
             return math.inf
         now.s[i] = mu / -now.c[i]
-    return total_cost(problem, now.z)
+    return cost
 
 
 @inline
@@ -131,9 +129,3 @@ def _complementarity(now: Iterate) -> float:
     for i in range(len(now.c)):
         worst = max(worst, -now.s[i] * now.c[i])
     return worst
-
-
-@inline
-def _copy(source: Array, target: Array) -> None:
-    for i in range(source.size):
-        target.flat[i] = source.flat[i]

@@ -1,11 +1,14 @@
 """The arrays that the solver works in."""
 
-from typing import NamedTuple
+import functools
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.planning.ipddp.problem import Problem
+
+Expansion = Any
+"""A record of `expansion_type`."""
 
 
 class Iterate(NamedTuple):
@@ -16,44 +19,23 @@ class Iterate(NamedTuple):
     s: Array
     """Their duals, all positive."""
 
-    @classmethod
-    def of(cls, problem: Problem) -> "Iterate":
-        stages, constraints = len(problem.offsets), problem.offsets[-1]
-        z = np.zeros((stages, sum(problem.sizes())))
-        return cls(z, np.zeros(constraints), np.zeros(constraints))
 
+@functools.cache
+def expansion_type(nx: int, nu: int) -> np.dtype:
+    """The quadratic model of the stage at which the backward pass stands.
 
-class Expansion(NamedTuple):
-    """The quadratic model of the stage at which the backward pass stands."""
-
-    F: Array
-    """The Jacobian of the dynamics."""
-    C: Array
-    """The Jacobian of the constraints."""
-    Lz: Array
-    """The gradient of the Lagrangian."""
-    Qz: Array
-    Qzz: Array
-    costate: Array
-    Vx: Array
-    Vxx: Array
-    VxxF: Array
-    multipliers: Array
-    """The costate or the duals, as far as their curvature is trusted."""
-
-    @classmethod
-    def of(cls, problem: Problem) -> "Expansion":
-        nx, nz = problem.sizes()[0], sum(problem.sizes())
-        nc = np.diff(problem.offsets).max()
-        return cls(
-            F=np.zeros((nx, nz)),
-            C=np.zeros((nc, nz)),
-            Lz=np.zeros(nz),
-            Qz=np.zeros(nz),
-            Qzz=np.zeros((nz, nz)),
-            costate=np.zeros(nx),
-            Vx=np.zeros(nx),
-            Vxx=np.zeros((nx, nx)),
-            VxxF=np.zeros((nx, nz)),
-            multipliers=np.zeros(nx + nc),
-        )
+    As one record it has shapes that the compiler knows, and it is passed as a single pointer.
+    """
+    nz = nx + nu
+    shapes = {
+        "F": (nx, nz),  # The Jacobian of the dynamics.
+        "Lz": (nz,),  # The gradient of the Lagrangian.
+        "Qz": (nz,),
+        "Qzz": (nz, nz),
+        "costate": (nx,),
+        "trusted_costate": (nx,),  # As far as the dynamics' curvature is trusted.
+        "Vx": (nx,),
+        "Vxx": (nx, nx),
+        "VxxF": (nx, nz),
+    }
+    return np.dtype([(name, float, shape) for name, shape in shapes.items()], align=True)
