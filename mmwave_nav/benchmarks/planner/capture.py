@@ -1,7 +1,7 @@
 """Watches every solve of a benchmark search."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,9 +15,12 @@ from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.belief_space.task import Task
 from mmwave_nav.planning.trajectory import Trajectory, TrajectoryOptimizer
 
-LOS, REFLECTED = "line of sight", "reflected"
+KINDS = DEFAULT, LOS, REFLECTED = "default strategy", "line of sight", "reflected"
+"""The last two are the paper's strategy's problems with a covariance cost."""
 TASKS_PER_SEARCH = 3
 """Of each kind, at most."""
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Capture:
     name: str
     solves: list[Solve]
     tasks: dict[str, list[Task]]
-    """A few problems with a covariance cost, as a cold start poses them, by kind."""
+    """A few problems, as a cold start poses them, by kind."""
 
 
 class _Tapped(TrajectoryOptimizer):
@@ -64,7 +67,8 @@ def capture(trial: Trial) -> Capture:
     navigator.planner.paths.optimizer = optimizer = _Tapped(trial.parameters)
     radius = trial.parameters.robot.radius
     solves: list[Solve] = []
-    tasks: dict[str, list[Task]] = {LOS: [], REFLECTED: []}
+    tasks: dict[str, list[Task]] = {kind: [] for kind in KINDS}
+    is_default = trial.parameters.search.strategy == Parameters().search.strategy
 
     def watch(step: Step) -> None:
         while optimizer.answers:
@@ -81,7 +85,7 @@ def capture(trial: Trial) -> Capture:
                     cold_iterations=cold.iterations,
                 )
             )
-            if kind := _kind(task, navigator.belief):
+            if kind := DEFAULT if is_default else _kind(task, navigator.belief):
                 tasks[kind].append(task)
 
     run_search(navigator, simulator, trial.max_steps, watch)
@@ -89,7 +93,7 @@ def capture(trial: Trial) -> Capture:
     return Capture(f"{trial.scenario.name} {trial.parameters.search.strategy}", solves, kept)
 
 
-def spread(tasks: list[Task], count: int) -> list[Task]:
+def spread(tasks: list[Item], count: int) -> list[Item]:
     """At most `count` of them, evenly spaced."""
     count = min(count, len(tasks))
     return [tasks[(2 * i + 1) * len(tasks) // (2 * count)] for i in range(count)]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.planning.belief_space.information import SOFTENING
@@ -39,12 +40,12 @@ def occupied_outlines(grid: Grid, path: Array, within: float) -> Array:
 
 def paper_cost(task: Task, path: Array) -> float:
     """The paper's objective, with the covariance carried by the Kalman update itself."""
-    assert task.source is not None
-    weights, T, P = task.parameters.trajectory, task.covariance_weight, task.source.covariance
+    source = task.source or Estimate(path[0], np.eye(2))  # With no source, T is zero.
+    weights, T, P = task.parameters.trajectory, task.covariance_weight, source.covariance
     cost = 0.0
     for dt, step, point in zip(task.guess.durations, np.diff(path, axis=0), path[1:], strict=True):
         cost += weights.control_weight * step @ step / dt + dt * T * np.trace(P)
-        dx, dy = task.source.position - point
+        dx, dy = source.position - point
         H = np.array([-dy, dx]) / (dx**2 + dy**2 + SOFTENING)
         P = P - np.outer(P @ H, H @ P) / (H @ P @ H + task.parameters.receiver.aoa_sigma**2 / dt)
     miss = path[-1] - task.trust_regions[-1, :2]

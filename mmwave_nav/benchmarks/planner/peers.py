@@ -3,8 +3,14 @@
 The peers get what helps us: the information form, the scaled cost, the same few obstacles for each
 step, and exact second derivatives. They also get what helps them: multiple shooting, laid out
 stage by stage as Fatrop needs, scalar expression graphs, and plain bounds on the controls.
+Their functions can be compiled to machine code, and a call copies nothing from or to Python.
 """
 
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import casadi
@@ -19,12 +25,16 @@ from mmwave_nav.planning.ipddp.solver import Settings
 
 STATES, CONTROLS = 5, 3
 PEER_ITERATIONS = 1000
+C_FLAGS = ["-O1", "-march=native", "-fno-math-errno"]
+"""The code has no loops to optimize, and even so it takes a second for each step of a plan."""
 
 
 class Peer:
     """Building one does all the set-up, so that `solve` can be timed."""
 
-    def __init__(self, name: str, formulation: Formulation, settings: Settings) -> None:
+    def __init__(
+        self, name: str, formulation: Formulation, settings: Settings, compiled: bool
+    ) -> None:
         problem = formulation.problem
         program, is_equality = transcribe(problem, formulation.start)
         own: dict[str, Any] = {"tol": settings.tolerance, "mu_init": settings.barrier}
@@ -34,7 +44,11 @@ class Peer:
         else:
             own["sb"] = "yes"
         options[name] = own | {"max_iter": PEER_ITERATIONS, "print_level": 0}
-        self._solver = casadi.nlpsol(name, name, program, options)
+        if compiled:
+            options |= {"jit": True, "compiler": "shell", "jit_cleanup": False}
+            options["jit_options"] = {"flags": C_FLAGS, "cleanup": False}
+        with _in_scratch_folder():
+            solver = casadi.nlpsol(name, name, program, options)
 
         lower, upper = np.full(
             (2, len(problem.offsets), STATES + CONTROLS), [[[-np.inf]], [[np.inf]]]
@@ -42,31 +56,49 @@ class Peer:
         lower[:-1, STATES:] = -problem.max_speed, -problem.max_speed, 0.0
         upper[:-1, STATES:-1], upper[:-1, -1] = problem.max_speed, problem.depths
         rows = {"x0": formulation.roll_out(formulation.controls), "lbx": lower, "ubx": upper}
-        self._inputs = {key: casadi.DM(z.ravel()[:-CONTROLS]) for key, z in rows.items()}
-        self._inputs |= {
-            "lbg": casadi.DM(np.where(is_equality, 0.0, -np.inf)),
-            "ubg": casadi.DM(0.0),
-        }
+        self._inputs = {key: z.ravel()[:-CONTROLS] for key, z in rows.items()}
+        self._inputs["lbg"] = np.where(is_equality, 0.0, -np.inf)
+        self._inputs["ubg"] = np.zeros(len(is_equality))
+        self._variables = np.zeros_like(self._inputs["x0"])
+        self._buffer: Any
+        self._buffer, self._call = solver.buffer()
+        for key, values in self._inputs.items():
+            self._buffer.set_arg(solver.index_in(key), memoryview(values))
+        self._buffer.set_res(solver.index_out("x"), memoryview(self._variables))
+        solver(**self._inputs)  # Only an ordinary call keeps statistics.
+        self._stats = solver.stats()
 
     def solve(self) -> Array:
         """The controls."""
-        variables = np.array(self._solver(**self._inputs)["x"])
-        return variables[:-STATES].reshape(-1, STATES + CONTROLS)[:, STATES:]
+        self._call()
+        return self._variables[:-STATES].reshape(-1, STATES + CONTROLS)[:, STATES:]
 
     @property
     def converged(self) -> bool:
-        return bool(self._solver.stats()["success"])
+        return bool(self._stats["success"])
 
     @property
     def iterations(self) -> int:
-        return int(self._solver.stats()["iter_count"])
+        return int(self._stats["iter_count"])
 
     @property
     def evaluation_share(self) -> float:
-        """The share of the last solve that CasADi spent evaluating the problem's functions."""
-        times = self._solver.stats()
+        """The share of a solve that CasADi spent evaluating the problem's functions."""
+        times = self._stats
         spent = sum(seconds for key, seconds in times.items() if key.startswith("t_proc_nlp_"))
         return float(spent / times["t_proc_total"])
+
+
+@contextmanager
+def _in_scratch_folder() -> Iterator[None]:
+    """CasADi writes its C code to the working directory."""
+    before = Path.cwd()
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        try:
+            yield
+        finally:
+            os.chdir(before)
 
 
 def transcribe(problem: BeliefProblem, start: Array) -> tuple[dict[str, Any], list[bool]]:

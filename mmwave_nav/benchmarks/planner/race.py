@@ -14,7 +14,7 @@ from mmwave_nav.planning.ipddp.result import Status
 from mmwave_nav.planning.ipddp.solver import Settings
 
 OURS, PEERS = "ipddp", ("fatrop", "ipopt")
-REPEATS = 3
+REPEATS = 5
 
 Answer = TypeVar("Answer")
 
@@ -32,16 +32,19 @@ class Run:
     """Of a peer's time, what CasADi took to evaluate the problem's functions."""
 
 
-def race(task: Task) -> dict[str, Run]:
+def race(task: Task, compiled: bool = True) -> dict[str, Run]:
+    """`compiled` is for Fatrop's functions. IPOPT spends little of its time in them."""
     from mmwave_nav.benchmarks.planner.peers import Peer  # CasADi is optional.
 
     formulation, tuning = formulate(task), task.parameters.trajectory
     settings = Settings(tuning.tolerance, max_iterations=tuning.max_iterations)
+    peers = {
+        name: Peer(name, formulation, settings, compiled and name == "fatrop") for name in PEERS
+    }
     ms, result = fastest(lambda: formulation.solve(settings))
     converged = result.status is Status.CONVERGED
     runs = {OURS: Run(ms, result.iterations, converged, *_judge(task, result.controls))}
-    for name in PEERS:
-        peer = Peer(name, formulation, settings)
+    for name, peer in peers.items():
         ms, controls = fastest(peer.solve)
         cost, touched = _judge(task, controls)
         runs[name] = Run(ms, peer.iterations, peer.converged, cost, touched, peer.evaluation_share)

@@ -86,6 +86,9 @@ def describe(groups: dict[str, Figures], searches: Figures, scaling: Figures) ->
     return "\n".join(
         [
             *lines,
+            "Fatrop's functions are compiled for the problems from searches, and else interpreted.",
+            "If they cost it nothing, the speed-up on those from searches would be "
+            f"{groups['from searches']['speedup_vs_fatrop_with_free_evaluations']:.1f}.",
             "",
             "In {searches} searches: {converged} of {solves} solves converged; {touching} paths "
             "run into an obstacle; {replaced_by_route} gave way to the route.".format(**searches),

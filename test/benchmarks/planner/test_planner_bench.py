@@ -34,10 +34,17 @@ def test_the_check_measures_to_the_edge_of_a_cell():
 
 def test_all_three_solvers_find_the_same_optimum():
     pytest.importorskip("casadi")
-    runs = race(clutter.Clutter.draw(15, 60, 1, Parameters()).plan())
+    runs = race(clutter.Clutter.draw(15, 60, 1, Parameters()).plan(), compiled=False)
     assert all(run.converged and not run.touches for run in runs.values())
     for name in PEERS:
         assert runs[OURS].cost == pytest.approx(runs[name].cost, rel=1e-3)
+
+
+def test_the_compiled_peer_does_call_the_compiler(monkeypatch):
+    peers = pytest.importorskip("mmwave_nav.benchmarks.planner.peers", exc_type=ImportError)
+    monkeypatch.setattr(peers, "C_FLAGS", ["--no-such-flag"])
+    with pytest.raises(RuntimeError, match="Compilation failed"):
+        race(clutter.Clutter.draw(5, 10, 1, Parameters()).plan())
 
 
 def test_a_peer_that_failed_flatters_no_figure():
@@ -55,7 +62,8 @@ def test_a_peer_that_failed_flatters_no_figure():
 def test_the_command_reports_on_a_search(tmp_path, capsys, monkeypatch):
     pytest.importorskip("casadi")
     monkeypatch.setattr(bench_planner, "PAPER_SIZES", [(10, 30)])
-    monkeypatch.setattr(bench_planner, "STRATEGIES", ["paper"])
+    monkeypatch.setattr(bench_planner, "STRATEGIES", ["belief"])
+    monkeypatch.setattr("mmwave_nav.benchmarks.planner.peers.C_FLAGS", ["-O0"])
     monkeypatch.setattr(clutter, "SEEDS", 1)
     scenarios, home = tmp_path / "scenarios.csv", built_in()["apartment"]
     row = "one", home.map, home.start.x + 0.2, home.start.y + 1.4, home.start.x, home.start.y
@@ -63,12 +71,16 @@ def test_the_command_reports_on_a_search(tmp_path, capsys, monkeypatch):
     words = ["bench-planner", str(scenarios), "--problems", "2", "--out", str(tmp_path), "--json"]
     assert main(words) == 0
     report = json.loads(capsys.readouterr().out)
-    assert report["speedup_vs_fatrop"] > 0
+    rows = read_table(tmp_path / "solves.csv", ["solver", "ms"])
+    assert rows.texts("solver")[:3] == [OURS, *PEERS]
+    assert report["speedup_vs_fatrop"] == pytest.approx(
+        rows.numbers("ms")[1] / rows.numbers("ms")[0]
+    )
+    assert report["cost_ratio"] == pytest.approx(1, abs=0.01)
     assert report["groups"]["10 steps, 30 obstacles"]["cost_ratio"] == pytest.approx(1, abs=0.01)
-    assert report["groups"]["line of sight"]["problems"] == 1
+    assert report["groups"]["default strategy"]["problems"] == 1
     assert report["in_searches"]["touching"] == 0
     assert report["in_searches"]["converged"] == report["in_searches"]["solves"] > 0
-    assert set(read_table(tmp_path / "solves.csv", ["solver"]).texts("solver")) == {OURS, *PEERS}
 
 
 def test_without_casadi_the_command_says_how_to_get_it(tmp_path, capsys, monkeypatch):
