@@ -62,6 +62,18 @@ class Posterior:
     resolution: float
     origin: Pose
 
+    def within(self, radius: float, point: Array) -> float:
+        """The probability of the cells whose centres lie within `radius` of a point."""
+        (east, north), yaw = point - self.origin.position, self.origin.yaw
+        x, y = east * np.cos(yaw) + north * np.sin(yaw), north * np.cos(yaw) - east * np.sin(yaw)
+        up, across = (
+            (np.arange(size) + 0.5) * self.resolution - middle
+            for size, middle in zip(self.probability.shape, (y, x), strict=True)
+        )
+        rows, columns = np.abs(up) < radius, np.abs(across) < radius
+        is_near = np.hypot(up[rows, None], across[columns]) < radius
+        return float(self.probability[rows][:, columns][is_near].sum())
+
 
 @dataclass(frozen=True, eq=False)
 class Belief:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Estimate, Hypothesis, Propagation
-from mmwave_nav.estimation.belief_grid.grid import BeliefGrid
+from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, WaveMap
 from mmwave_nav.estimation.belief_grid.model import SHIPPED, RadioModel, format_of
 from mmwave_nav.estimation.belief_grid.version_1.grid import NetworkGrid
 from mmwave_nav.estimation.belief_grid.version_1.model import BeliefModel
@@ -23,11 +23,15 @@ LEAST_STRAIGHT = 0.35
 
 
 class Estimator:
-    def __init__(self, parameters: Parameters, with_grid: bool = True) -> None:
+    def __init__(
+        self, parameters: Parameters, with_grid: bool = True, wave_map: WaveMap | None = None
+    ) -> None:
+        """The estimators of several transmitters share a `wave_map`."""
         self.parameters = parameters
         self.position_sigma = 0.0
         """The standard deviation of the robot's position, if its source gives one."""
-        self.grid = _belief_grid(Path(parameters.belief.model or SHIPPED)) if with_grid else None
+        model = Path(parameters.belief.model or SHIPPED)
+        self.grid = _belief_grid(model, wave_map) if with_grid else None
         self._bank = FilterBank(parameters)
         self._has_heard = False
         self._belief = Belief()
@@ -60,10 +64,10 @@ class Estimator:
         return Estimate(estimate.position, estimate.covariance + sigma**2 * np.eye(2))
 
 
-def _belief_grid(model: Path) -> BeliefGrid | NetworkGrid:
+def _belief_grid(model: Path, wave_map: WaveMap | None) -> BeliefGrid | NetworkGrid:
     if format_of(model) == 1:
         return NetworkGrid(BeliefModel.load(model))
-    return BeliefGrid(RadioModel.load(model))
+    return BeliefGrid(RadioModel.load(model), wave_map)
 
 
 def _relinked(observation: Observation, straight: float) -> Observation:

@@ -47,8 +47,16 @@ class WaveMap:
     def __init__(self) -> None:
         self.lattice = Lattice(Terrain(WAVE_RADIUS))
         self._walls = WallMap()
+        self._last: tuple[Array, Grid, View] | None = None
 
     def view(self, position: Array, grid: Grid) -> View:
+        """The beliefs of several transmitters ask in turn, and share one answer."""
+        last = self._last
+        if last is None or last[1] is not grid or (last[0] != position).any():
+            last = self._last = position, grid, self._view(position, grid)
+        return last[2]
+
+    def _view(self, position: Array, grid: Grid) -> View:
         lattice = self.lattice
         lattice.terrain.update(self._walls.update(grid))
         lattice.update(position)
@@ -66,9 +74,9 @@ class BeliefGrid:
     probability: Array
     """What the last update took in and gave, for fitting."""
 
-    def __init__(self, model: RadioModel) -> None:
+    def __init__(self, model: RadioModel, wave_map: WaveMap | None = None) -> None:
         self.model = model
-        self.map = WaveMap()
+        self.map = wave_map or WaveMap()
         self._listener = Listener()
         self._states = Layer(*likelihood.unheard_cell(model))
         self._was_candidate = Layer(0.0)

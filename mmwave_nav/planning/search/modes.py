@@ -44,9 +44,11 @@ WAY_OUT_RADIUS, WAY_OUT_TRIES = 2.0, 12
 
 
 class BeliefSearch(Strategy):
-    def __init__(self) -> None:
-        self._arrival, self._coverage, self._panning = ArrivalTest(), Coverage(), Panning()
-        self._lattice: Lattice | None = None
+    def __init__(self, lattice: Lattice | None = None, coverage: Coverage | None = None) -> None:
+        """The searches for several transmitters may share the robot's lattice and coverage."""
+        self._lattice, self._coverage = lattice, coverage or Coverage()
+        self._arrival, self._panning = ArrivalTest(), Panning()
+        self._objection = ""
         self._circling: Circling | None = None
         self._goal: Goal | None = None
         self._chosen_at, self._chosen_when = Pose(0.0, 0.0), 0.0
@@ -54,29 +56,29 @@ class BeliefSearch(Strategy):
         self._frontier: Array | None = None
         self._detours = self._cells_owed = 0
 
-    def choose(self, situation: Situation) -> Goal | Look | Ending:
-        pose, belief = situation.pose, situation.belief
-        assert belief.posterior is not None, "the belief strategy needs the belief grid"
-        lattice = self._lattice = self._lattice or Lattice(situation.terrain)
-        lattice.update(pose.position)
-        probability = goals.on_lattice(belief.posterior, lattice)
-        estimate = _supported(situation, probability, lattice)
-        located = estimate or belief.transmitter
-        located = located if located and located.sigma < LOCATED_SIGMA else None
-
+    def hear(self, situation: Situation) -> Ending | None:
+        """Take in a sweep, and judge arrival. `choose` does this too."""
+        estimate, located = _supported(situation), _located(situation)
         if len(situation.observation.sweep) and (not located or _faces(situation, located)):
             self._arrival.add(situation)
-        objection = self._arrival.objection(situation, estimate) if estimate else "it is vague"
-        if not objection:
-            return Ending(
-                Outcome.FOUND, "at the transmitter: bearings from several sides meet here"
-            )
+        self._objection = self._arrival.objection(situation, estimate) if estimate else "it is vague"
+        if self._objection:
+            return None
+        return Ending(Outcome.FOUND, "at the transmitter: bearings from several sides meet here")
+
+    def choose(self, situation: Situation) -> Goal | Look | Ending:
+        if arrival := self.hear(situation):
+            return arrival
+        pose, posterior, located = situation.pose, situation.belief.posterior, _located(situation)
+        assert posterior is not None, "the belief strategy needs the belief grid"
         if look := self._listen(situation, located):
             return look
         if self._goal and self._holds(situation, self._goal):
             return self._goal
 
-        reach = reach_from(lattice, pose.position)
+        lattice = self._lattice = self._lattice or Lattice(situation.terrain)
+        lattice.update(pose.position)
+        probability, reach = goals.on_lattice(posterior, lattice), reach_from(lattice, pose.position)
         # Standing counts as driving a little, so that a search ends even if the robot cannot move.
         driven_m = np.clip(math.dist(pose[:2], self._chosen_at[:2]), HOLD_DISTANCE, 1.0)
         self._coverage.update(driven_m, lattice, reach)
@@ -84,7 +86,7 @@ class BeliefSearch(Strategy):
         chances *= self._coverage.freshness * (reach.length[reach.cells] > AT_GOAL)
         choice = (
             self._give_up(situation, reach, probability)
-            or self._confirm(situation, located, reach, objection)
+            or self._confirm(situation, located, reach)
             or self._recover(pose, lattice, reach)
             or self._explore(situation, chances, lattice, reach)
             or self._approach(situation, chances, lattice, reach)
@@ -124,7 +126,7 @@ class BeliefSearch(Strategy):
         return None
 
     def _confirm(
-        self, situation: Situation, located: Estimate | None, reach: Reach, objection: str
+        self, situation: Situation, located: Estimate | None, reach: Reach
     ) -> Goal | None:
         position, terrain, parameters = (
             situation.pose.position,
@@ -147,7 +149,7 @@ class BeliefSearch(Strategy):
         if point is None:
             return None
         self._circling = circling
-        return _goal(situation, point, f"confirm: {objection}")
+        return _goal(situation, point, f"confirm: {self._objection}")
 
     def _recover(self, pose: Pose, lattice: Lattice, reach: Reach) -> Goal | Look | None:
         """In a crooked nook no site is a straight step away, but the fine grid may know a way."""
@@ -223,18 +225,20 @@ def _goal(situation: Situation, position: Array, reason: str) -> Goal:
     return Goal(position, reason, hypothesis, situation.parameters.search.covariance_weight)
 
 
-def _supported(situation: Situation, probability: Array, lattice: Lattice) -> Estimate | None:
+def _supported(situation: Situation) -> Estimate | None:
     """The line-of-sight filter's estimate, if the grid bears it out."""
     belief = situation.belief
     direct = (each.estimate for each in belief.hypotheses if each.propagation is Propagation.LOS)
-    estimate = (
-        next(direct, None) if situation.parameters.bank.max_hypotheses else belief.transmitter
-    )
-    if estimate is None:
+    has_bank = situation.parameters.bank.max_hypotheses > 0
+    estimate = next(direct, None) if has_bank else belief.transmitter
+    if estimate is None or belief.posterior is None:
         return None
-    cells = lattice.cells_around(estimate.position, math.ceil(SUPPORT_RADIUS / SPACING))
-    is_near = np.hypot(*(lattice.sites[cells] - estimate.position).T) < SUPPORT_RADIUS
-    return estimate if probability[cells] @ is_near > SUPPORT else None
+    return estimate if belief.posterior.within(SUPPORT_RADIUS, estimate.position) > SUPPORT else None
+
+
+def _located(situation: Situation) -> Estimate | None:
+    estimate = _supported(situation) or situation.belief.transmitter
+    return estimate if estimate and estimate.sigma < LOCATED_SIGMA else None
 
 
 def _faces(situation: Situation, estimate: Estimate) -> bool:
