@@ -72,8 +72,9 @@ class Recording:
         return len(self.poses)
 
     def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Recording":
-        columns = self.poses, self.aoa, self.snr_db, self.aod, self.range_m, self.ids
-        poses, aoa, snr_db, aod, range_m, ids = (each[rows] for each in columns)
+        columns = self.poses, self.aoa, self.snr_db, self.aod, self.range_m
+        poses, aoa, snr_db, aod, range_m = (each[rows] for each in columns)
+        ids = self.ids[rows]
         return Recording(poses, aoa, snr_db, aod, range_m, ids, self.warnings, self.is_upside_down)
 
     def of(self, transmitter: str, with_unnamed: bool) -> "Recording":

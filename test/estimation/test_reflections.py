@@ -1,0 +1,52 @@
+import math
+
+import numpy as np
+import pytest
+
+from mmwave_nav import Grid, Parameters, Pose
+from mmwave_nav.estimation.reflections import mirrored_agreement, trace_back
+from mmwave_nav.geometry import bearing
+from mmwave_nav.mapping.converter import MapConverter
+from mmwave_nav.mapping.layout import Walls
+
+ROBOT, TRANSMITTER = np.array([2.0, 2.0]), np.array([8.0, 3.0])
+ONCE, TWICE = np.array([8.0, 12.8]), np.array([11.8, 12.8])
+"""The transmitter's images in the top wall, and in the right one as well."""
+
+
+def room(origin=Pose(0, 0)):  # noqa: B008
+    """10 m by 8 m, with a screen between robot and transmitter that ends at (5, 4)."""
+    cells = np.full((160, 200), 100, np.int8)
+    cells[2:-2, 2:-2] = 0
+    cells[:80, 99:101] = 100
+    grid = Grid(cells, 0.05, origin)
+    return grid, MapConverter(Parameters()).convert(grid).walls
+
+
+def agreement(point, image=ONCE, range_m=math.nan, origin=Pose(0, 0), sigma=0.05):  # noqa: B008
+    robot, image, point = origin.to_parent(np.array([ROBOT, image, point]))
+    legs = trace_back(robot, np.array([bearing(robot, image)]), *room(origin))
+    return mirrored_agreement(legs, np.ones(1), np.array([range_m]), *point, sigma**2, 0.05)
+
+
+@pytest.mark.parametrize("origin", [Pose(0, 0), Pose(5e5, -4e6, 2.0)])
+@pytest.mark.parametrize(("image", "bounces"), [(ONCE, 1), (TWICE, 2)])
+def test_a_reflection_is_unfolded_to_its_whole_length(image, bounces, origin):
+    density, *unfolded = agreement(TRANSMITTER, image, origin=origin)
+    assert unfolded == pytest.approx([math.dist(ROBOT, image), bounces], abs=0.1)
+    assert density > 5 > 0.5 > agreement((3.0, 7.0), image, origin=origin)[0]
+
+
+def test_a_range_picks_one_place_along_the_ray():
+    length, nearer = math.dist(ROBOT, ONCE), (6.5, 5.7)
+    assert agreement(nearer)[0] == pytest.approx(agreement(TRANSMITTER)[0], rel=0.1)
+    assert agreement(TRANSMITTER, range_m=length)[0] > 100 * agreement(nearer, range_m=length)[0]
+
+
+def test_nothing_is_mirrored_to_behind_the_wall():
+    assert agreement((7.0, 7.7), sigma=0.35)[2] == 1
+    assert agreement((7.0, 8.1), sigma=0.35)[2] != 1
+
+
+def test_a_ray_ends_at_what_is_no_fitted_wall():
+    assert not len(trace_back(ROBOT, np.linspace(-3, 3, 7), room()[0], Walls()))
