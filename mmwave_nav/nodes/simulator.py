@@ -18,6 +18,7 @@ from mmwave_nav.nodes.conversion.standard_messages import (
     to_seconds,
 )
 from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.gazebo_driver import GazeboDriver
 from mmwave_nav.nodes.support.simulated_base import Metronome, SimulatedBase
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.radio.corrections import reported_aoa
@@ -51,6 +52,7 @@ class SimulatorNode(StageNode):
             self._base = SimulatedBase(self, self.simulator, self._sweep_times, self.sense)
             self.subscribe(topics.INITIAL_POSE, self._on_initial_pose)
         else:
+            self._driver = GazeboDriver(self, lambda: self.simulator.pose)
             self.subscribe(topics.TRUE_POSE, self._on_true_pose)
             self._posed = self.health.expect(
                 f"no Odometry on {self.full_name(topics.TRUE_POSE)}: bridge the robot's true pose"
