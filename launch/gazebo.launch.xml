@@ -38,6 +38,7 @@
   <node unless="$(var slam)" pkg="tf2_ros" exec="static_transform_publisher" name="map_to_odom"
         args="--frame-id map --child-frame-id odom"/>
 
+  <!-- The radio, and the driver of the robot's base: odometry, TF and the timeout of cmd_vel. -->
   <node pkg="mmwave_nav" exec="simulator" output="screen">
     <param from="$(var params_file)"/>
     <param name="use_sim_time" value="true"/>

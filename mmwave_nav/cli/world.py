@@ -1,7 +1,8 @@
 """Turn a ROS map into an SDF world for Gazebo Harmonic, in the map's own frame.
 
 Unknown space and the map's border are walled off, as in our own simulator. The robot is put at
-the start, and a mark at the transmitter, if those are known.
+the start, and a mark at the transmitter, if those are known. The walls are a mesh file beside the
+world; keep the two together.
 """
 
 import argparse
@@ -9,12 +10,11 @@ from pathlib import Path
 
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
-from mmwave_nav.files.output import atomic_write, unused_path
 from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.sim.buildings import chosen_scenario
 from mmwave_nav.sim.gazebo.boxes import wall_boxes
-from mmwave_nav.sim.gazebo.sdf import BODY_RADIUS, world_sdf
+from mmwave_nav.sim.gazebo.sdf import BODY_RADIUS, write_world
 
 EXAMPLE = "mmwave-nav world my_map.yaml --start 1.5 2 --tx 9 4.5"
 
@@ -49,11 +49,9 @@ def run(arguments: argparse.Namespace) -> Report:
     boxes = wall_boxes(grid)
     if not len(boxes):
         raise InputError(f"{arguments.map}: the map has no free space for a robot")
-    path = unused_path(arguments.out / "world.sdf")
-    with atomic_write(path) as temporary:
-        temporary.write_text(world_sdf(boxes, pose, position), encoding="utf-8")
+    path = write_world(arguments.out, boxes, pose, position)
     robot = f"the robot at ({pose.x:g}, {pose.y:g})" if pose else "no robot (--start adds it)"
     return Report(
-        f"Wrote {path}: {len(boxes):,} boxes and {robot}.",
+        f"Wrote {path}: a mesh of {len(boxes):,} boxes, and {robot}.",
         {"world": path, "boxes": len(boxes), "start": pose, "transmitter": position},
     )

@@ -1,57 +1,70 @@
 """Fills in `resource/gazebo/world.sdf` with a building, the robot and the transmitter."""
 
+import math
 from collections.abc import Iterable
+from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
+from mmwave_nav.files.output import atomic_write, unused_path
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.sim.buildings import scenario_list
+from mmwave_nav.sim.gazebo.mesh import footprints, walls_stl
 
 WALL_HEIGHT = 1.0
-WALL_COLOUR = "0.8 0.82 0.86 1"
 BODY_RADIUS = 0.17
 """That of the robot in `resource/gazebo/robot.sdf`."""
+VIEW_SHAPE = np.array([1.0, 0.6])
+"""The share of the first view's width that the building may take, across and up."""
+VIEW_MARGIN = 1.15
 
 
-def world_sdf(boxes: Array, start: Pose | None, transmitter: tuple[float, float] | None) -> str:
-    """`boxes` are as `wall_boxes` gives them. The world's frame is the map's."""
-    root = _resource("world.sdf")
+def write_world(
+    folder: Path, boxes: Array, start: Pose | None, transmitter: tuple[float, float] | None
+) -> Path:
+    """Write the world, and beside it its walls' mesh. The world's frame is the map's.
+
+    `boxes` are as `wall_boxes` gives them.
+    """
+    path, mesh = (unused_path(folder / name) for name in ("world.sdf", "walls.stl"))
+    root = resource("world.sdf")
     world = root[0]
-    world.append(_walls(boxes))
+    for uri in world.iterfind("model[@name='walls']//uri"):
+        uri.text = mesh.name
+    _aim_camera(world, footprints(boxes).reshape(-1, 2), start)
     if start is not None:
         world.append(_placed("robot.sdf", start))
     if transmitter is not None:
         world.append(_placed("transmitter.sdf", Pose(*transmitter)))
     ElementTree.indent(root)
-    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+    with atomic_write(path) as world_file, atomic_write(mesh) as mesh_file:
+        mesh_file.write_bytes(walls_stl(boxes, WALL_HEIGHT))
+        ElementTree.ElementTree(root).write(world_file, encoding="utf-8", xml_declaration=True)
+    return path
 
 
-def _walls(boxes: Array) -> Element:
-    model = Element("model", name="walls")
-    SubElement(model, "static").text = "true"
-    link = SubElement(model, "link", name="walls")
-    for number, (x, y, length, width, yaw) in enumerate(boxes):
-        for kind in ("collision", "visual"):
-            part = SubElement(link, kind, name=f"{kind}_{number}")
-            SubElement(part, "pose").text = _numbers([x, y, WALL_HEIGHT / 2, 0, 0, yaw])
-            box = SubElement(SubElement(part, "geometry"), "box")
-            SubElement(box, "size").text = _numbers([length, width, WALL_HEIGHT])
-        material = SubElement(part, "material")
-        for light in ("ambient", "diffuse"):
-            SubElement(material, light).text = WALL_COLOUR
-    return model
+def resource(name: str) -> Element:
+    return ElementTree.parse(scenario_list().parents[1] / "gazebo" / name).getroot()
+
+
+def _aim_camera(world: Element, corners: Array, start: Pose | None) -> None:
+    """It takes in the whole building, from so high above the robot that no wall hides that."""
+    (scene,) = world.iterfind("gui/plugin[@filename='MinimalScene']")
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    x, y = (low + high) / 2
+    width = VIEW_MARGIN * ((high - low) / VIEW_SHAPE).max()
+    height = width / 2 / math.tan(math.radians(float(scene.findtext("horizontal_fov", ""))) / 2)
+    south = y - min(y, start.y if start else y)
+    pitch = math.atan2(height, south)
+    SubElement(scene, "camera_pose").text = _numbers([x, y - south, height, 0, pitch, math.pi / 2])
 
 
 def _placed(name: str, pose: Pose) -> Element:
-    model = _resource(name)[0]
+    model = resource(name)[0]
     SubElement(model, "pose").text = _numbers([pose.x, pose.y, 0, 0, 0, pose.yaw])
     return model
-
-
-def _resource(name: str) -> Element:
-    return ElementTree.parse(scenario_list().parents[1] / "gazebo" / name).getroot()
 
 
 def _numbers(values: Iterable[float]) -> str:

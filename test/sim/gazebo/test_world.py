@@ -14,7 +14,7 @@ from mmwave_nav import Grid, Pose
 from mmwave_nav.cli.main import main
 from mmwave_nav.sim.buildings import built_in
 from mmwave_nav.sim.gazebo.boxes import NARROWEST_GAP, wall_boxes
-from mmwave_nav.sim.gazebo.sdf import BODY_RADIUS
+from mmwave_nav.sim.gazebo.sdf import BODY_RADIUS, WALL_HEIGHT
 
 APARTMENT = str(built_in()["apartment"].map)
 
@@ -101,7 +101,35 @@ def test_the_robot_is_as_wide_as_starts_are_checked_for(world):
 
 
 def test_an_earlier_world_is_kept(world):
-    assert world("office") != world("apartment")
+    first, second = world("office"), world("apartment")
+    assert first != second
+    assert len(triangles(first)) > len(triangles(second))
+
+
+def triangles(world):
+    (name,) = {uri.text for uri in ElementTree.parse(world).iter("uri")}
+    stl = world.with_name(name).read_bytes()
+    table = np.ndarray((int.from_bytes(stl[80:84], "little"), 4, 3), "<f4", stl, 84, (50, 12, 4))
+    assert len(stl) == 84 + 50 * len(table)
+    return table[:, 1:]
+
+
+def test_the_mesh_holds_the_boxes_with_their_faces_outward(world):
+    boxes = wall_boxes(Grid.load(APARTMENT))
+    # Open at the floor, where the origin lies: the signed tetrahedra add up to the volume.
+    volume = np.linalg.det(triangles(world("apartment")).astype(float)).sum() / 6
+    assert volume == pytest.approx(WALL_HEIGHT * boxes[:, 2] @ boxes[:, 3], rel=1e-4)
+
+
+@pytest.mark.parametrize("start", [(0.5, 0.5), (11.4, 7.4), (1.2, 1.2)])
+def test_the_first_view_centres_the_building_and_no_wall_hides_the_robot(world, start):
+    path = world("apartment", "--start", *map(str, start))
+    *camera, _, pitch, yaw = map(float, ElementTree.parse(path).findtext(".//camera_pose").split())
+    aim = camera[:2] + camera[2] / np.tan(pitch) * np.array([np.cos(yaw), np.sin(yaw)])
+    corners = triangles(path).reshape(-1, 3)[:, :2]
+    assert aim == pytest.approx((corners.min(axis=0) + corners.max(axis=0)) / 2, abs=0.01)
+    hidden = WALL_HEIGHT * np.abs(np.subtract(start, camera[:2])) / camera[2]
+    assert hidden.max() < BODY_RADIUS
 
 
 @pytest.mark.parametrize(
@@ -145,7 +173,7 @@ def unspecified(element, description, folder):
 
 def test_every_element_is_in_the_specification(world):
     """sdformat's checker lets a misspelt element pass."""
-    folder = next(Path("/usr/share").glob("sdformat*/1.7"), None)
+    folder = next(Path("/usr/share").glob("sdformat*/1.8"), None)
     if folder is None:
         pytest.skip("needs the SDF specification: apt install libsdformat-dev")
     root = ElementTree.parse(world("office")).getroot()
