@@ -81,9 +81,8 @@ def _faces(solid: Mask) -> Iterator[tuple[int, int, int]]:
 def _uncovered_chains(solid: Mask, covered: Mask) -> Iterator[Indices]:
     """Stretches of solid cells, in order along the edge of free space, that have no box yet."""
     for line in contour_generator(z=solid, line_type="Separate").lines(0.9):
-        cells = np.rint(np.asarray(line)).astype(np.intp)[
-            :, ::-1
-        ]  # At this level, the solid cell is nearest.
+        # At this level, the solid cell is nearest.
+        cells = np.rint(np.asarray(line)).astype(np.intp)[:, ::-1]
         breaks = np.flatnonzero(np.diff(covered[tuple(cells.T)])) + 1
         yield from np.split(cells, breaks)
 
