@@ -2,25 +2,38 @@
 # or else ROS 2 Jazzy as wheels.
 
 PYTHON ?= python3
-SCENARIOS ?= ../shared/data/gibson/dev/scenarios.csv
+SCENARIOS ?= out/homes/dev/scenarios.csv
 
 PIP := .venv/bin/python -m pip install --quiet --disable-pip-version-check
 ROS := scripts/with-ros
-PYTEST := $(ROS) test/nodes/tf_stand_in/with-tf python -m pytest
+WITH_TF := $(ROS) test/nodes/tf_stand_in/with-tf
+PYTEST := $(WITH_TF) python -m pytest
+GAZEBO := $(WITH_TF) scripts/with-gazebo python -m
+HAS_ROS_GZ := (for name in ros_gz_sim ros_gz_bridge slam_toolbox; do \
+	ros2 pkg prefix $$name || exit; done) > /dev/null 2>&1
 # Nothing that we start talks to another machine. Small matrices are faster on one thread.
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
+export GZ_IP := 127.0.0.1
 export OMP_NUM_THREADS := 1
 # Or each node would parse all our sources at each start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test lint test-hosts test-gazebo bench-nodes bench-latency parameters build \
-	compile test-setup clean
+.PHONY: help demo demo-gazebo test lint test-hosts test-gazebo bench-nodes bench-latency \
+	bench-gazebo parameters build compile test-setup gazebo-setup clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
 
 demo: compile ## Find a transmitter with the ROS nodes in a built-in building
 	@$(ROS) python -m mmwave_nav.benchmarks.nodes.demo --out out/demo
+
+demo-gazebo: gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with SLAM
+	@if $(HAS_ROS_GZ); then \
+		window=$(if $(DISPLAY),true,false); \
+		$(ROS) ros2 launch mmwave_nav gazebo.launch.xml gui:=$$window rviz:=false; \
+	else \
+		$(GAZEBO) mmwave_nav.benchmarks.nodes.gazebo.demo; \
+	fi
 
 test: lint test-setup compile ## Check style and types, and run the tests
 	$(PYTEST) -n 2 --dist worksteal --durations 10
@@ -34,11 +47,14 @@ test-hosts: test-setup compile ## Cut the link to a planner on a second host (ne
 	@scripts/apt-install iproute2
 	$(PYTEST) -m hosts test/nodes
 
-test-gazebo: test-setup compile ## Search in closed loop with Gazebo Classic (needs root)
-	$(ROS) bash test/sim/gazebo/run.sh
+test-gazebo: .venv/test.stamp gazebo-setup compile ## Test the robot and four searches in Gazebo
+	TEST_GAZEBO=1 $(GAZEBO) pytest test/sim/gazebo/test_closed_loop.py --capture=no
 
-bench-nodes: compile ## Run 20 benchmark searches through the nodes
-	@$(ROS) python -m mmwave_nav.benchmarks.nodes.searches $(SCENARIOS) --config config/benchmark.yaml
+bench-nodes: $(SCENARIOS) compile ## Run 20 searches of the list SCENARIOS through the nodes
+	@$(ROS) python -m mmwave_nav.benchmarks.nodes.searches $< --config config/benchmark.yaml
+
+bench-gazebo: gazebo-setup compile ## Run ten searches from random starts in Gazebo
+	@$(GAZEBO) mmwave_nav.benchmarks.nodes.gazebo.searches
 
 bench-latency: compile ## Measure the nodes' start-up time and latency
 	@$(ROS) python -m mmwave_nav.benchmarks.nodes.latency
@@ -59,6 +75,13 @@ compile: build
 test-setup: .venv/test.stamp build
 	@scripts/apt-install chromium chromium-driver libsdformat-dev ignition-tools
 
+# Before the build, so that a machine with no way to Gazebo hears of it early.
+gazebo-setup: .venv/run.stamp
+	@$(HAS_ROS_GZ) || scripts/with-gazebo true
+
+$(SCENARIOS):
+	$(error $@ is missing. Make it with `mmwave-nav homes`, or name another list with SCENARIOS=FILE)
+
 .venv/run.stamp: pyproject.toml scripts/ros-wheels.txt
 	@echo "Installing the Python packages into .venv..."
 	@test -d .venv || $(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) .venv
@@ -76,4 +99,4 @@ endif
 	@touch $@
 
 clean: ## Remove what the other targets set up
-	rm -rf .venv build install log
+	rm -rf .venv .gazebo build install log

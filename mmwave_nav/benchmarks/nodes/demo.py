@@ -51,10 +51,15 @@ def main() -> int:
         for role in NAVIGATION:
             graph.spawn(role)
         trial = run_trial(graph, simulator, TIME_LIMIT, StatusLine(simulator))
+    return report(trial, simulator, recorder, arguments.out)
+
+
+def report(trial: Trial, simulator: Simulator, recorder: Recorder, out: Path) -> int:
+    """Say how it went, write the picture and the replay, and give the exit status."""
     print(_verdict(trial, simulator))
     for name, write in (("search.png", write_picture), ("replay.html", write_replay)):
         if recorder.frames:
-            write(path := unused_path(arguments.out / name), recorder)
+            write(path := unused_path(out / name), recorder)
             print(f"Wrote {path}")
     return 0 if trial.found else 1
 

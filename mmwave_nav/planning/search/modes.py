@@ -61,7 +61,9 @@ class BeliefSearch(Strategy):
         estimate, located = _supported(situation), _located(situation)
         if len(situation.observation.sweep) and (not located or _faces(situation, located)):
             self._arrival.add(situation)
-        self._objection = self._arrival.objection(situation, estimate) if estimate else "it is vague"
+        self._objection = (
+            self._arrival.objection(situation, estimate) if estimate else "it is vague"
+        )
         if self._objection:
             return None
         return Ending(Outcome.FOUND, "at the transmitter: bearings from several sides meet here")
@@ -78,7 +80,10 @@ class BeliefSearch(Strategy):
 
         lattice = self._lattice = self._lattice or Lattice(situation.terrain)
         lattice.update(pose.position)
-        probability, reach = goals.on_lattice(posterior, lattice), reach_from(lattice, pose.position)
+        probability, reach = (
+            goals.on_lattice(posterior, lattice),
+            reach_from(lattice, pose.position),
+        )
         # Standing counts as driving a little, so that a search ends even if the robot cannot move.
         driven_m = np.clip(math.dist(pose[:2], self._chosen_at[:2]), HOLD_DISTANCE, 1.0)
         self._coverage.update(driven_m, lattice, reach)
@@ -125,9 +130,7 @@ class BeliefSearch(Strategy):
             return Ending(Outcome.UNREACHABLE, "the transmitter is heard, but is nowhere in reach")
         return None
 
-    def _confirm(
-        self, situation: Situation, located: Estimate | None, reach: Reach
-    ) -> Goal | None:
+    def _confirm(self, situation: Situation, located: Estimate | None, reach: Reach) -> Goal | None:
         position, terrain, parameters = (
             situation.pose.position,
             situation.terrain,
@@ -233,7 +236,9 @@ def _supported(situation: Situation) -> Estimate | None:
     estimate = next(direct, None) if has_bank else belief.transmitter
     if estimate is None or belief.posterior is None:
         return None
-    return estimate if belief.posterior.within(SUPPORT_RADIUS, estimate.position) > SUPPORT else None
+    return (
+        estimate if belief.posterior.within(SUPPORT_RADIUS, estimate.position) > SUPPORT else None
+    )
 
 
 def _located(situation: Situation) -> Estimate | None:
