@@ -150,6 +150,9 @@
       autostart: false  # read at start
       # Ends a search whose goal sets no limit of its own. 0 means never.
       time_limit: 0.0  # 0 to 1000000 s
+      # Where the visualizer keeps the table and map of each search for several. Empty means
+      # nowhere.
+      findings_folder: ""  # read at start
       # What the simulator node provides: a whole robot, or only the radio, or the radio and the map
       # as a lidar reveals it. The last two follow Odometry on `true_pose`.
       sim_mode: "full"  # full, radio, radio_and_map; read at start
@@ -278,11 +281,13 @@
     sim:
       # A built-in building (apartment, office) or a ROS map's YAML file.
       map: "apartment"  # read at start
-      # A radio survey to replay. Empty means the ray tracer.
+      # A radio survey to replay, or one for each transmitter with ; between. Empty means the ray
+      # tracer.
       survey: ""  # read at start
       # The robot's start, as 'x y' or 'x y yaw'. Empty means the building's own.
       start: ""  # read at start
-      # The transmitter, as 'x y' or 'none'. Empty means the building's own.
+      # The transmitter, as 'x y' or 'none'; or several, as 'x y; x y'. Empty means the building's
+      # own.
       transmitter: ""  # read at start
       # Seed of the radio's noise.
       seed: 0  # 0 to 4294967295; read at start

@@ -8,7 +8,7 @@
   <arg name="autostart" default="true" description="Search at once, without waiting for a goal"/>
   <arg name="map" default="" description="apartment, office or a map's YAML file, for sim.map"/>
   <arg name="start" default="" description="'x y' or 'x y yaw', for sim.start"/>
-  <arg name="transmitter" default="" description="'x y' or 'none', for sim.transmitter"/>
+  <arg name="transmitter" default="" description="'x y', 'x y; x y' or 'none', for sim.transmitter"/>
 
   <include file="$(find-pkg-share mmwave_nav)/launch/robot.launch.xml"/>
 

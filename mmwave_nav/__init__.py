@@ -8,12 +8,12 @@ from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.planning.decision import Decision, Outcome
+from mmwave_nav.planning.decision import Decision, Outcome, State, Transmitter
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.scan import Scan
 
 if TYPE_CHECKING:
-    from mmwave_nav.navigator import Navigator
+    from mmwave_nav.navigator import MultiNavigator, Navigator
 
 # In a checkout this folder would hide the messages that colcon generates elsewhere.
 __path__ = extend_path(__path__, __name__)
@@ -23,19 +23,22 @@ __all__ = [
     "Estimate",
     "Grid",
     "InputError",
+    "MultiNavigator",
     "Navigator",
     "Outcome",
     "Parameters",
     "Pose",
     "Scan",
+    "State",
     "Sweep",
+    "Transmitter",
 ]
 
 
-def __getattr__(name: str) -> "type[Navigator]":
+def __getattr__(name: str) -> type:
     """Import the navigator on demand: it loads Numba, which the follower's process can spare."""
-    if name != "Navigator":
+    if name not in ("Navigator", "MultiNavigator"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from mmwave_nav.navigator import Navigator
+    from mmwave_nav.navigator import MultiNavigator, Navigator
 
-    return Navigator
+    return Navigator if name == "Navigator" else MultiNavigator

@@ -14,6 +14,10 @@ BEAMS = 1024
 ARRAY_ELEMENTS = 256
 TRANSMITTER_IDS = 64
 """That one receiver tells apart."""
+TOO_MANY_IDS = (
+    f"more than the limit of {TRANSMITTER_IDS} transmitters are heard; "
+    "the later ones are passed over"
+)
 BAG_MESSAGES = 5_000_000
 """On each topic that is read."""
 BAG_CHUNK_BYTES = 1_000_000_000

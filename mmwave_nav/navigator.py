@@ -1,11 +1,15 @@
 """The stages in order. Each ROS node wraps one of the objects that are called here."""
 
+from collections.abc import Mapping, Sequence
 from os import PathLike
 
 import numpy as np
 
-from mmwave_nav.estimation.belief import Belief
+from mmwave_nav.errors import InputError
+from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis, Propagation
+from mmwave_nav.estimation.ekf_bank.mirrors import traced_path
 from mmwave_nav.estimation.estimator import Estimator
+from mmwave_nav.estimation.tracker import Track, Tracker
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
@@ -15,8 +19,11 @@ from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.path_planner import remainder
 from mmwave_nav.planning.planner import Planner
+from mmwave_nav.planning.several.planner import TourPlanner
+from mmwave_nav.planning.several.roll import Roll
+from mmwave_nav.planning.several.wanted import require_default_strategy
 from mmwave_nav.planning.strategy import Strategy
-from mmwave_nav.radio.classifier import LinkClassifier
+from mmwave_nav.radio.classifier import LinkClassifier, LinkClassifiers
 from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.sweep import Sweep
@@ -77,6 +84,48 @@ class Navigator:
         )
 
 
+class MultiNavigator:
+    """One search for several transmitters, by the same stages."""
+
+    def __init__(
+        self, parameters: Parameters | None = None, ids: Sequence[str] = (), count: int = 0
+    ) -> None:
+        """It ends when it has found these `ids`, or `count` of them; with neither, everyone."""
+        parameters = parameters or Parameters()
+        require_default_strategy(parameters)
+        self._receiver = parameters.receiver
+        self.classifiers = LinkClassifiers(parameters)
+        self.converter = MapConverter(parameters)
+        self.planner = TourPlanner(parameters, Roll(ids, count))
+        self.tracker = Tracker(parameters, ids)
+        self.tracks: dict[str, Track] = {}
+        """What the tracker last handed on, for displays."""
+
+    def step(
+        self,
+        pose: Pose,
+        sweeps: Mapping[str, Sweep],
+        grid: Grid,
+        scan: Scan | None = None,
+        time: float | None = None,
+    ) -> Decision:
+        """As `Navigator.step`, with a sweep for each id that was heard since the last step."""
+        if not (isinstance(sweeps, Mapping) and all(isinstance(name, str) for name in sweeps)):
+            raise InputError("sweeps must be a dictionary from each id, as text, to its sweep")
+        if not pose.is_finite:
+            reason = f"staying: the pose {tuple(pose)} is not finite"
+            return self.planner.reported(Decision(reason=reason))
+        antenna = antenna_pose(pose, self._receiver)
+        observations = {
+            name: self.classifiers.classify(name, antenna, sweep) for name, sweep in sweeps.items()
+        }
+        walls = self.converter.walls(grid, pose.position)
+        self.tracks = self.tracker.update(antenna, observations, grid, walls)
+        decision = self.planner.plan_tour(pose, self.tracks, grid, Layout(walls), scan, time)
+        self.tracker.retire(each.id for each in decision.transmitters if each.found)
+        return decision
+
+
 def warm_up(parameters: Parameters | None = None) -> None:
     """Load or compile the kernels on a toy room, so that no real step has to wait for that."""
     cells = np.full((120, 120), UNKNOWN, np.int8)
@@ -88,9 +137,14 @@ def warm_up(parameters: Parameters | None = None) -> None:
     for step, snr_db in enumerate((50.0, 50.0, 38.0, 38.0, 15.0)):
         cells[12:108, 90 + step] = FREE
         sweep = Sweep([0.1, 1.2, -2.0], [snr_db, snr_db - 9, snr_db - 14])
-        pose, grid = Pose(1.4 + 0.2 * step, 3.0), Grid(cells, 0.05)
+        pose, grid = Pose(1.4 + 0.2 * min(step, 3), 3.0), Grid(cells, 0.05)
         navigator.step(pose, sweep, grid, scan if step == 4 else None)
-    # What only a recovery needs.
+    # What only a reflection or a recovery needs.
+    wall = np.array([[[0.0, 0.0], [5.0, 0.0]]])
+    mirrored = Hypothesis(
+        Propagation.KNOWN_WALL, Estimate(np.ones(2), np.eye(2)), 1.0, mirrors=wall
+    )
+    traced_path(mirrored, pose.position)
     terrain = navigator.planner.costmap.terrain
     terrain.block(np.ones(2), 0.1)
     terrain.close_unknown(pose.position, 1.0)

@@ -26,3 +26,6 @@ bool optimized
 
 # The transmitter's 2 x 2 covariance expected at each point of the path; may be empty.
 float64[] predicted_covariances
+
+# In a search for several: each of them. `transmitter` is then the target's estimate.
+Transmitter[] transmitters

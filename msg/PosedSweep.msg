@@ -16,3 +16,4 @@ float64[] aoa
 float64[] snr_db
 float64[] aod
 float64[] range_m
+string transmitter_id

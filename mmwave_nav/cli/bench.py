@@ -6,20 +6,20 @@ after an interruption.
 """
 
 import argparse
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from mmwave_nav.benchmarks.search import offices
 from mmwave_nav.benchmarks.search.endurance import run_endurance
 from mmwave_nav.benchmarks.search.generated import generate_offices
+from mmwave_nav.benchmarks.search.groups import TOURS, TourTrial, groups, summarize_tours
 from mmwave_nav.benchmarks.search.journal import Journal
 from mmwave_nav.benchmarks.search.report import ReportWriter
 from mmwave_nav.benchmarks.search.runner import cluster, run_trials
 from mmwave_nav.benchmarks.search.summary import summarize, tables
 from mmwave_nav.benchmarks.search.trial import ORACLE, SETTINGS, SIGMAS, STRATEGIES, Trial
 from mmwave_nav.cli import options
-from mmwave_nav.cli.report import Report
+from mmwave_nav.cli.report import Report, aligned
 from mmwave_nav.errors import InputError
 from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import atomic_write, unused_path
@@ -30,6 +30,7 @@ from mmwave_nav.sim.random_scenarios import draw_scenarios
 from mmwave_nav.sim.scenario import Scenario, read_scenarios, write_scenarios
 
 EXAMPLE = """mmwave-nav bench --trouble slam,people
+  mmwave-nav bench --together 3
   mmwave-nav bench out/homes/dev/scenarios.csv --strategy belief paper --sigma 0.35
   mmwave-nav bench office --draw 20 --set robot.radius=0.2 --strategy belief my_module:MyStrategy"""
 ENDURANCE_PLACES = 50
@@ -52,6 +53,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seeds", type=count, default=1, metavar="N", help="how many seeds to run (default: 1)")
     add("--limit", type=count, metavar="N", help="take N scenarios, spread evenly over the list")
     add("--draw", type=count, metavar="N", help="draw N scenarios, for the ray tracer")
+    tours = "; ".join(f"{name}: {meaning}" for name, meaning in TOURS.items())
+    together = f"search for N transmitters of each map at once. The strategies are then {tours}"
+    add("--together", type=count, metavar="N", help=together)
     steps = "instead, time one search that is kept going for this many steps"
     add("--endurance", type=options.at_least(10), metavar="STEPS", help=steps)
     tracer = "instead, compare the ray tracer with the scenarios' surveys, or fit it to them"
@@ -74,6 +78,8 @@ def run(arguments: argparse.Namespace) -> Report:
     parameters = _parameters(arguments, is_office)
     if arguments.tracer:
         return _tracer(scenarios, arguments.tracer == "fit")
+    if arguments.together:
+        return _tours(scenarios, parameters, arguments, is_office)
     variants = _variants(arguments, parameters, is_office)
     if arguments.endurance:
         return _endurance(scenarios, variants[0], arguments)
@@ -96,7 +102,7 @@ def run(arguments: argparse.Namespace) -> Report:
     lines = [title]
     for sigma, strategies in summary.items():
         for heading, cells in tables(strategies).items():
-            lines += ["", f"{heading}, σ = {sigma:g}", *_aligned(cells)]
+            lines += ["", f"{heading}, σ = {sigma:g}", *aligned(cells)]
     files = {"report": folder / "index.html", "searches": folder / "searches.csv"}
     first = next(iter(summary))
     by_sigma = {f"{sigma:g}": strategies for sigma, strategies in summary.items()}
@@ -164,6 +170,32 @@ def _variants(
     ]
 
 
+def _tours(
+    scenarios: list[Scenario],
+    parameters: Parameters,
+    arguments: argparse.Namespace,
+    is_office: bool,
+) -> Report:
+    names = dict.fromkeys(arguments.strategy or list(TOURS)[:2])
+    if unknown := names.keys() - TOURS.keys():
+        raise InputError(f"with --together, a strategy is {', '.join(TOURS)}; not {unknown.pop()}")
+    rules = arguments.max_steps, arguments.trouble
+    trials = [
+        TourTrial(group, settings, *rules, name, is_office)
+        for sigma in dict.fromkeys(arguments.sigma or [parameters.sim.aoa_sigma])
+        for seed in range(parameters.sim.seed, parameters.sim.seed + arguments.seeds)
+        for settings in [parameters.updated({"sim.aoa_sigma": sigma, "sim.seed": seed})]
+        for group in groups(scenarios, arguments.together, seed)
+        for name in names
+    ]
+    with cluster(arguments.scheduler):
+        rows = run_trials(trials, Journal(arguments.out / "journal.jsonl"), arguments.jobs)
+    path, summary = unused_path(arguments.out / "tours.csv"), summarize_tours(rows)
+    write_table(path, rows)
+    cells = [list(summary[0]), *([str(value) for value in line.values()] for line in summary)]
+    return Report("\n".join([*aligned(cells), f"Rows: {path}"]), {"tours": summary, "rows": path})
+
+
 def _endurance(
     places: list[Scenario], settings: Parameters, arguments: argparse.Namespace
 ) -> Report:
@@ -171,7 +203,7 @@ def _endurance(
     rows = run_endurance(places, settings, arguments.endurance)
     write_table(path, rows)
     cells = [[f"{round(value, 1):g}" for value in row.values()] for row in rows]
-    lines = [*_aligned([list(rows[0]), *cells]), f"Rows: {path}"]
+    lines = [*aligned([list(rows[0]), *cells]), f"Rows: {path}"]
     return Report("\n".join(lines), {"blocks": rows, "rows": path})
 
 
@@ -180,9 +212,4 @@ def _tracer(scenarios: list[Scenario], is_fit: bool) -> Report:
 
     fields = vars(tracer.fit(scenarios)) if is_fit else tracer.score(scenarios)
     cells = [[name, f"{round(value, 3):g}"] for name, value in fields.items()]
-    return Report("\n".join(_aligned(cells)), fields)
-
-
-def _aligned(cells: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+    return Report("\n".join(aligned(cells)), fields)

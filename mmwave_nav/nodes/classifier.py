@@ -7,7 +7,7 @@ from mmwave_nav.geometry import Pose
 from mmwave_nav.nodes.conversion.messages import antenna_pose, observation_message, to_sweep
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
-from mmwave_nav.radio.classifier import LinkClassifier
+from mmwave_nav.radio.classifier import LinkClassifiers
 from mmwave_nav.radio.sweep import Sweep
 
 
@@ -18,21 +18,23 @@ class ClassifierNode(StageNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.classifier = LinkClassifier(self.parameters)
+        self.classifiers, self._search = LinkClassifiers(self.parameters), msg.Search()
         self._output = self.advertise(topics.OBSERVATION)
         self.subscribe(topics.SEARCH, self._on_search)
         self.subscribe(topics.POSED_SWEEP, self._on_sweep)
 
     def prepare(self) -> None:
-        LinkClassifier(self.parameters).classify(Pose(0.0, 0.0), Sweep([0.0], [30.0]))
+        LinkClassifiers(self.parameters).classify("", Pose(0.0, 0.0), Sweep([0.0], [30.0]))
 
     def retune(self) -> None:
-        self.classifier.parameters = self.parameters
+        self.classifiers.parameters = self.parameters
 
     def _on_search(self, search: msg.Search) -> None:
-        if search.id:
-            self.classifier = LinkClassifier(self.parameters)
+        if search.id not in ("", self._search.id):
+            self.classifiers = LinkClassifiers(self.parameters)
+        self._search = search
 
     def _on_sweep(self, message: msg.PosedSweep) -> None:
-        observation = self.classifier.classify(antenna_pose(message), to_sweep(message))
+        name = message.transmitter_id if self._search.several else ""
+        observation = self.classifiers.classify(name, antenna_pose(message), to_sweep(message))
         self._output.publish(observation_message(observation, message))

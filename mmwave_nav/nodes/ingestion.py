@@ -1,7 +1,7 @@
 """Reads the receiver, and pairs each sweep with the pose at its own stamp."""
 
 import time
-from collections import deque
+from collections import defaultdict, deque
 from typing import Any, NamedTuple
 
 import mmwave_nav.msg as msg
@@ -17,6 +17,7 @@ from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.mounting import levelled
 from mmwave_nav.radio.receiver import SILENCE_S, Reading, Receiver
 from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.radio.transmitters import Roster
 
 POLL_PERIOD, POSE_PERIOD = 0.01, 0.2
 
@@ -39,8 +40,10 @@ class IngestionNode(StageNode):
         self.receiver = Receiver(self.parameters)
         self._poses = PoseSource(self)
         self._waiting: deque[_Waiting] = deque()
-        self._rate = limits.RateLimit()
+        self._rates: dict[str, limits.RateLimit] = defaultdict(limits.RateLimit)
+        self._search_id = ""
         self._output = self.advertise(topics.POSED_SWEEP)
+        self.subscribe(topics.SEARCH, self._on_search)
         self.subscribe(topics.SWEEP, self._on_sweep, raw=True)
         self._poll_timer = self.every(POLL_PERIOD, self._poll)
         self.every(POSE_PERIOD, self._poses.update)
@@ -59,14 +62,20 @@ class IngestionNode(StageNode):
         self._poll_timer.cancel()
         self.receiver.close()
 
+    def _on_search(self, search: msg.Search) -> None:
+        if search.id != self._search_id:
+            self._search_id = search.id
+            self.receiver.several = Roster(search.ids) if search.several else None
+            self._rates.clear()
+
     def _on_sweep(self, serialized: bytes) -> None:
         if self.parameters.receiver.source != "topic":
             raise InputError(f"receiver.source is {self.parameters.receiver.source}, not topic")
-        if not self._rate.admit(time.monotonic()):
-            raise InputError(f"over the limit of {limits.MESSAGE_RATE_HZ} sweeps a second")
         message = read_sweep(serialized)
         stamp = to_seconds(message.header.stamp) or self.now()
         if reading := self.receiver.accept(to_sweep(message), stamp, message.transmitter_id):
+            if not self._rates[reading.transmitter_id].admit(time.monotonic()):
+                raise InputError(f"over the limit of {limits.MESSAGE_RATE_HZ} sweeps a second")
             self._take(reading, message.header.frame_id)
             self._pair()
             if self._waiting and self._poll_timer.is_canceled():
@@ -110,6 +119,7 @@ class IngestionNode(StageNode):
             robot=pose_message(robot),
             position_sigma=self._poses.position_sigma,
             antenna=pose_message(antenna),
+            transmitter_id=reading.transmitter_id,
             **sweep_fields(sweep),
         )
         message.header.stamp = time_message(reading.stamp)

@@ -1,5 +1,6 @@
 """Chooses a goal and plans a path to it with each belief, while a search is on."""
 
+from collections.abc import Callable
 from typing import Any
 
 from nav_msgs.msg import Path
@@ -9,6 +10,7 @@ from mmwave_nav.mapping.layout import Layout
 from mmwave_nav.navigator import warm_up
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.scans import scan_seen_from
+from mmwave_nav.nodes.conversion.several import to_roll, to_tracks
 from mmwave_nav.nodes.conversion.standard_messages import path_message, to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
@@ -16,6 +18,7 @@ from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.follower import BLIND_AHEAD, IN_THE_WAY
 from mmwave_nav.planning.planner import Planner
+from mmwave_nav.planning.several.planner import TourPlanner
 from mmwave_nav.scan import Scan
 
 SCAN_AGE = 1.0
@@ -48,6 +51,7 @@ class PlannerNode(StageNode):
         self.subscribe(topics.LAYOUT, self._on_layout)
         self.subscribe(topics.SEARCH, self._on_search)
         self.subscribe(topics.BELIEF, self._on_belief)
+        self.subscribe(topics.BELIEFS, self._on_beliefs)
 
     def prepare(self) -> None:
         warm_up(self.parameters)
@@ -64,26 +68,35 @@ class PlannerNode(StageNode):
     def _on_search(self, search: msg.Search) -> None:
         if search.id != self._search.id:
             self._paths.publish(Path(header=self.map_header()))
-            self.planner, self._decision = Planner(self.parameters), Decision()
+            self._decision = Decision()
+            if search.several:
+                self.planner = TourPlanner(self.parameters, to_roll(search))
+            else:
+                self.planner = Planner(self.parameters)
         self._search = search
 
     def _on_belief(self, message: msg.Belief) -> None:
-        grid, sweep = self._map.grid, message.observation.sweep
-        is_current = self._search.id and message.search_id == self._search.id
+        if not self._search.several:
+            observation = messages.to_observation(message.observation)
+            news = observation, messages.to_belief(message)
+            self._decide(message.search_id, message.observation.sweep, self.planner.plan, news)
+
+    def _on_beliefs(self, message: msg.Beliefs) -> None:
+        if isinstance(self.planner, TourPlanner):
+            news = (to_tracks(message),)
+            self._decide(message.search_id, message.sweep, self.planner.plan_tour, news)
+
+    def _decide(
+        self, search_id: str, sweep: msg.PosedSweep, plan: Callable[..., Decision], news: tuple
+    ) -> None:
+        grid, is_current = self._map.grid, search_id and search_id == self._search.id
         if not is_current or grid is None or self._layout is None:
             return
         if not self._decision.finished:  # An ending is repeated until the task has heard it.
             self.planner.position_sigma = sweep.position_sigma
             self.planner.is_held = self._was_held()
-            self._decision = self.planner.plan(
-                messages.robot_pose(sweep),
-                messages.to_observation(message.observation),
-                messages.to_belief(message),
-                grid,
-                self._layout,
-                self._scan_at(sweep),
-                to_seconds(sweep.header.stamp),
-            )
+            pose, stamp = messages.robot_pose(sweep), to_seconds(sweep.header.stamp)
+            self._decision = plan(pose, *news, grid, self._layout, self._scan_at(sweep), stamp)
         decision = self._decision
         self._decisions.publish(messages.decision_message(decision, sweep.header, self._search))
         if self._paths.get_subscription_count():

@@ -3,16 +3,18 @@
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from geometry_msgs.msg import Point, PointStamped, PoseWithCovarianceStamped
+from geometry_msgs.msg import Point, PointStamped, PoseArray, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Header
 
 import mmwave_nav.msg as msg
 from mmwave_nav.errors import InputError
 from mmwave_nav.files.output import unused_path
+from mmwave_nav.geometry import Pose
 from mmwave_nav.nodes.conversion.messages import sweep_fields
 from mmwave_nav.nodes.conversion.standard_messages import (
     grid_message,
+    pose_message,
     time_message,
     to_pose,
     to_seconds,
@@ -44,9 +46,10 @@ class SimulatorNode(StageNode):
             )
         self._open_files = ExitStack()
         self._bag = self._open_bag(bag) if bag else None
-        self._sweeps = self.advertise(topics.SWEEP.with_qos(topics.QUEUED))
+        self._sweeps = self.advertise(topics.SWEEP.with_qos(topics.EACH_ID))
         self._maps = None if mode == "radio" else self.advertise(topics.MAP)
         self._transmitters = self.advertise(topics.TRUE_TRANSMITTER)
+        self._all_transmitters = self.advertise(topics.TRUE_TRANSMITTERS)
         self.subscribe(topics.CLICKED_POINT, self._on_clicked_point)
         if mode == "full":
             self._base = SimulatedBase(self, self.simulator, self._sweep_times, self.sense)
@@ -79,18 +82,21 @@ class SimulatorNode(StageNode):
             header = Header(stamp=time_message(now), frame_id=ros.map_frame)
             self._maps.publish(grid_message(self.simulator.scan(), header))
         if self._sweep_times.take(now, ros.sim_sweep_rate):
-            sweep = self.simulator.sweep()
-            self._sweeps.publish(self._as_reported(sweep, now))
+            is_several = len(self.simulator.transmitters) > 1
+            sweeps = self.simulator.sweeps() if is_several else {"": self.simulator.sweep()}
+            for name, sweep in (sweeps or {"": Sweep()}).items():
+                self._sweeps.publish(self._as_reported(name, sweep, now))
             if self._bag:
-                self._bag.add(now, self.simulator.reported_pose, sweep)
+                self._bag.add(now, self.simulator.reported_pose, sweeps)
 
-    def _as_reported(self, sweep: Sweep, now: float) -> msg.Sweep:
+    def _as_reported(self, name: str, sweep: Sweep, now: float) -> msg.Sweep:
         """With the configured receiver's quirks, since ingestion will take them out."""
         receiver = self.parameters.receiver
         snr_db = None if sweep.snr_db is None else sweep.snr_db - receiver.snr_offset_db
         aoa = reported_aoa(sweep.aoa, receiver)
         fields = sweep_fields(Sweep(aoa, snr_db, sweep.aod, sweep.range_m))
-        return msg.Sweep(header=Header(stamp=time_message(now + receiver.latency)), **fields)
+        header = Header(stamp=time_message(now + receiver.latency))
+        return msg.Sweep(header=header, transmitter_id=name, **fields)
 
     def _open_bag(self, folder: str) -> "BagWriter":
         from mmwave_nav.recordings.bag_writer import write_bag  # rosbags is optional.
@@ -114,6 +120,8 @@ class SimulatorNode(StageNode):
         self._show_transmitter()
 
     def _show_transmitter(self) -> None:
+        poses = [pose_message(Pose(*each)) for each in self.simulator.transmitters.values()]
+        self._all_transmitters.publish(PoseArray(header=self.map_header(), poses=poses))
         if self.simulator.transmitter is not None:
             x, y = self.simulator.transmitter.tolist()
             self._transmitters.publish(

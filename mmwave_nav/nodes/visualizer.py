@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from mmwave_nav.errors import InputError
 from mmwave_nav.nodes.conversion.marker_layers import LAYERS, Layer
 from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.findings_output import FindingsOutput
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.nodes.support.topics import Topic
 
@@ -22,7 +23,7 @@ class VisualizerNode(StageNode):
 
     role = "visualizer"
     follows_clock = False
-    declares = ("ros.map_frame",)
+    declares = ("ros.map_frame", "ros.findings_folder")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -33,6 +34,7 @@ class VisualizerNode(StageNode):
         for name, topic in inputs.items():
             self.subscribe(topic, partial(self._newest.__setitem__, name), raw=True)
         self.every(PERIOD, self._refresh)
+        self._findings = FindingsOutput(self) if self.parameters.ros.findings_folder else None
 
     def _refresh(self) -> None:
         for name, layer in LAYERS.items():

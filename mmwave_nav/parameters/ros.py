@@ -50,6 +50,12 @@ class RosParameters(Section):
         unit="s",
         bounds=(0.0, 1e6),
     )
+    findings_folder: str = parameter(
+        "",
+        "Where the visualizer keeps the table and map of each search for several. Empty means "
+        "nowhere.",
+        live=False,
+    )
     sim_mode: str = parameter(
         "full",
         "What the simulator node provides: a whole robot, or only the radio, or the radio and the "

@@ -12,12 +12,20 @@ class SimParameters(Section):
     map: str = parameter(
         "apartment", "A built-in building (apartment, office) or a ROS map's YAML file.", live=False
     )
-    survey: str = parameter("", "A radio survey to replay. Empty means the ray tracer.", live=False)
+    survey: str = parameter(
+        "",
+        "A radio survey to replay, or one for each transmitter with ; between. Empty means the ray "
+        "tracer.",
+        live=False,
+    )
     start: str = parameter(
         "", "The robot's start, as 'x y' or 'x y yaw'. Empty means the building's own.", live=False
     )
     transmitter: str = parameter(
-        "", "The transmitter, as 'x y' or 'none'. Empty means the building's own.", live=False
+        "",
+        "The transmitter, as 'x y' or 'none'; or several, as 'x y; x y'. Empty means the "
+        "building's own.",
+        live=False,
     )
     seed: int = parameter(0, "Seed of the radio's noise.", bounds=(0, 2**32 - 1), live=False)
     aoa_sigma: float = parameter(

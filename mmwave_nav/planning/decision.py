@@ -1,5 +1,6 @@
 """What the planner hands on."""
 
+import math
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -18,6 +19,33 @@ class Outcome(str, Enum):
     """Everything within reach was explored, and nothing was heard."""
     UNREACHABLE = "unreachable"
     """A transmitter is heard, but no route leads to it; or the robot is stuck for good."""
+
+
+class State(str, Enum):
+    """How one of several transmitters stands."""
+
+    UNHEARD = "unheard"
+    """It was named, and has not been heard."""
+    HEARD = "heard"
+    TARGET = "target"
+    """The robot is on its way to it."""
+    FOUND = "found"
+    UNREACHABLE = "unreachable"
+    """It was given up: no route leads there, or it has stopped sending."""
+
+
+@dataclass(frozen=True, eq=False)
+class Transmitter:
+    id: str
+    state: State
+    estimate: Estimate | None = None
+    """As of the last sweep that was heard, or of the find."""
+    time: float = math.nan
+    """Seconds into the search at which that was."""
+
+    @property
+    def found(self) -> bool:
+        return self.state is State.FOUND
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +67,8 @@ class Decision:
     """False when the path is what is left of an earlier one."""
     predicted_covariances: Array = field(default_factory=lambda: np.empty((0, 2, 2)))
     """The transmitter's covariance expected at each point of the path; may be empty."""
+    transmitters: tuple[Transmitter, ...] = ()
+    """In a search for several: the finds in their order, and then the others."""
 
     @property
     def arrived(self) -> bool:

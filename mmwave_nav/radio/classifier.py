@@ -1,9 +1,11 @@
 """The link-state classifier: outage, line of sight, first order or higher order."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
+from mmwave_nav import limits
 from mmwave_nav.files.arrays import SHIPPED_MODELS, read_model, write_model
 from mmwave_nav.files.text import FilePath
 from mmwave_nav.geometry import Array, Pose
@@ -74,3 +76,18 @@ class LinkClassifier:
         if is_placed:
             self._trail.add(row)
         return Observation(pose, sweep, probabilities)
+
+
+class LinkClassifiers:
+    """One for each transmitter, since each has a history of its own."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        network = Network.load(parameters.classifier.model or SHIPPED_MODEL)
+        remembered = lru_cache(limits.TRANSMITTER_IDS)
+        self._of = remembered(lambda transmitter_id: LinkClassifier(parameters, network))
+
+    def classify(self, transmitter_id: str, pose: Pose, sweep: Sweep) -> Observation:
+        classifier = self._of(transmitter_id)
+        classifier.parameters = self.parameters
+        return classifier.classify(pose, sweep)

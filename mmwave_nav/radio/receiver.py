@@ -50,6 +50,8 @@ class Receiver:
     def __init__(self, parameters: Parameters, every_id: bool = False) -> None:
         self.parameters = parameters
         self.every_id = every_id
+        self.several: Roster | None = None
+        """While it is set, each id that it has room for is handed on, whatever was chosen."""
         self.problem = ""
         """Why the port gives no sweeps, in words that lead to the fix; or empty."""
         self.dropped = 0
@@ -138,12 +140,10 @@ class Receiver:
     def _wanted(self, heard: str) -> str | None:
         """The id in one spelling, however it comes; or None, with the reason in `instead`."""
         name, chosen = self._roster.enrol(heard), self.parameters.receiver.transmitter_id
-        if self.every_id and not chosen:
+        if self.several or (self.every_id and not chosen):
+            name = self.several.enrol(heard) if self.several else name
             if name is None:
-                self.instead = (
-                    f"more than the limit of {limits.TRANSMITTER_IDS} transmitters are heard; "
-                    "the later ones are passed over"
-                )
+                self.instead = limits.TOO_MANY_IDS
             return name
         wanted = chosen or self._roster.first
         if same_transmitter(heard, wanted):

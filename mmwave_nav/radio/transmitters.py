@@ -1,5 +1,7 @@
 """The ids of the transmitters that a receiver hears."""
 
+from collections.abc import Iterable
+
 from mmwave_nav import limits
 
 
@@ -12,8 +14,13 @@ def same_transmitter(first: str, second: str) -> bool:
 class Roster:
     """The ids heard so far, up to `limits.TRANSMITTER_IDS`."""
 
-    def __init__(self) -> None:
+    def __init__(self, ids: Iterable[str] = ()) -> None:
         self._spellings: dict[str, str] = {}
+        for each in ids:
+            self.enrol(each)
+
+    def __contains__(self, transmitter_id: str) -> bool:
+        return _key(transmitter_id) in self._spellings
 
     @property
     def first(self) -> str:
@@ -22,10 +29,16 @@ class Roster:
     def enrol(self, transmitter_id: str) -> str | None:
         """The id as it was first spelt; None if it is new and there is no room."""
         if len(self._spellings) < limits.TRANSMITTER_IDS:
-            self._spellings.setdefault(_key(transmitter_id), transmitter_id)
+            self._spellings.setdefault(_key(transmitter_id), _printable(transmitter_id))
         return self._spellings.get(_key(transmitter_id))
 
 
+def _printable(transmitter_id: str) -> str:
+    """Anyone can send an id. Escaped, it can neither steer a terminal nor break a message."""
+    letters = transmitter_id.strip()
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in letters)
+
+
 def _key(transmitter_id: str) -> str:
-    key = transmitter_id.strip().replace(":", "").casefold()
+    key = _printable(transmitter_id).replace(":", "").casefold()
     return key.lstrip("0") or "0" if key.isdecimal() else key

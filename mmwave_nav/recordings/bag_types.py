@@ -18,13 +18,14 @@ _PATHS = "float64[] aoa\nfloat64[] snr_db\nfloat64[] aod"
 
 @cache
 def typestore(with_ranges: bool = True) -> Typestore:
-    """Jazzy's types and ours. Version 1 of our messages had no `range_m`."""
+    """Jazzy's types and ours. Version 1 of our messages had no `range_m`, and no id in a
+    `PosedSweep`."""
     paths = _PATHS + "\nfloat64[] range_m" * with_ranges
     # pip installs no msg/ folder. A test keeps these in step with it.
     definitions = {
         SWEEP: f"std_msgs/Header header\nstring transmitter_id\n{paths}",
         POSED_SWEEP: "std_msgs/Header header\ngeometry_msgs/Pose robot\nfloat64 position_sigma\n"
-        f"geometry_msgs/Pose antenna\n{paths}",
+        f"geometry_msgs/Pose antenna\n{paths}" + "\nstring transmitter_id" * with_ranges,
         OBSERVATION: "PosedSweep sweep\nuint8 link_state\nfloat64[4] link_probabilities",
     }
     store = get_typestore(Stores.ROS2_JAZZY)

@@ -1,7 +1,7 @@
 """Records a simulated search as a rosbag2, with or without ROS."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Final
@@ -69,9 +69,9 @@ class BagWriter:
         self._store = bag_types.typestore()
         self._connections: dict[str, Connection] = {}
 
-    def add(self, stamp: float, pose: Pose, sweep: Sweep) -> None:
-        """`sweep` is in the robot's frame. It is written as the receiver would report it."""
-        ros, receiver = self.parameters.ros, self.parameters.receiver
+    def add(self, stamp: float, pose: Pose, sweeps: Sweep | Mapping[str, Sweep]) -> None:
+        """One sweep, or one for each id, in the robot's frame. With none, it is an outage."""
+        ros = self.parameters.ros
         header, placed = self.header(stamp, ros.map_frame), self.pose(pose)
         self.add_transform(stamp, ros.map_frame, ros.base_frame, pose)
 
@@ -80,7 +80,13 @@ class BagWriter:
         where = self.message("geometry_msgs/msg/PoseWithCovariance", placed, certain)
         speed = self.message("geometry_msgs/msg/TwistWithCovariance", twist, certain)
         self.publish("/odom", stamp, bag_types.ODOMETRY, header, ros.base_frame, where, speed)
+        by_id = {"": sweeps} if isinstance(sweeps, Sweep) else sweeps or {"": Sweep()}
+        for name, sweep in by_id.items():
+            self._add_sweep(stamp, name, sweep)
 
+    def _add_sweep(self, stamp: float, name: str, sweep: Sweep) -> None:
+        """As the receiver would report it."""
+        receiver = self.parameters.receiver
         paths = (
             reported_aoa(sweep.aoa, receiver),
             np.empty(0) if sweep.snr_db is None else sweep.snr_db - receiver.snr_offset_db,
@@ -88,7 +94,7 @@ class BagWriter:
             np.empty(0) if sweep.range_m is None else sweep.range_m + receiver.range_offset,
         )
         stamp += receiver.latency
-        self.publish("/sweep", stamp, bag_types.SWEEP, self.header(stamp, ""), "", *paths)
+        self.publish("/sweep", stamp, bag_types.SWEEP, self.header(stamp, ""), name, *paths)
 
     def add_transform(
         self, stamp: float, parent: str, child: str, pose: Pose, topic: str = "/tf"

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from mmwave_nav import limits
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Pose
 from mmwave_nav.parameters.sim import SimParameters
@@ -46,9 +47,29 @@ def chosen_scenario(sim: SimParameters) -> Scenario:
     if sim.transmitter.strip().lower() == "none":
         scenario = replace(scenario, transmitter=None)
     elif sim.transmitter:
-        x, y = _numbers("sim.transmitter", sim.transmitter, (2,))
-        scenario = replace(scenario, transmitter=(x, y))
+        places = sim.transmitter.split(";")
+        first, *others = (
+            _placed(scenario, *pair)
+            for pair in zip(places, _surveys(sim, len(places)), strict=True)
+        )
+        return replace(first, others=tuple(others))
     return replace(scenario, survey=Path(sim.survey) if sim.survey else None)
+
+
+def _placed(scenario: Scenario, place: str, survey: str) -> Scenario:
+    x, y = _numbers("sim.transmitter", place, (2,))
+    return replace(scenario, transmitter=(x, y), survey=Path(survey) if survey else None)
+
+
+def _surveys(sim: SimParameters, count: int) -> list[str]:
+    if count > limits.TRANSMITTER_IDS:
+        raise InputError(f"{count} transmitters are over the limit of {limits.TRANSMITTER_IDS}")
+    if count == 1 or not sim.survey:
+        return [sim.survey] * count
+    surveys = [each.strip() for each in sim.survey.split(";")]
+    if len(surveys) != count:
+        raise InputError(f"{count} transmitters need as many surveys, not {len(surveys)}")
+    return surveys
 
 
 def _numbers(name: str, text: str, counts: tuple[int, ...]) -> list[float]:

@@ -39,21 +39,30 @@ class Scenario:
     """What the transmitter is on: the floor, furniture or a person, who is not on the map."""
     to_reach_m: float = math.nan
     """The shortest route to within the office protocol's reach of the transmitter, if known."""
+    others: tuple["Scenario", ...] = ()
+    """More transmitters at once. Of each, only the position, the survey and the holder count."""
 
     def simulator(
         self,
         parameters: Parameters | None = None,
         kind: type[Simulator] = Simulator,
     ) -> Simulator:
-        survey = Survey.load(self.survey) if self.survey else None
+        everyone = self, *self.others
+        (_, survey), *others = (
+            (each.transmitter, Survey.load(each.survey) if each.survey else None)
+            for each in everyone
+        )
         grid = Grid.load(self.map)
         walls = Grid.load(self.walls_map) if self.walls_map else None
-        if self.holder == "person" and self.transmitter:
-            grid, walls = _with_person(grid, self.transmitter), walls or grid
+        for each in everyone:
+            if each.holder == "person" and each.transmitter:
+                grid, walls = _with_person(grid, each.transmitter), walls or grid
         if self.walls:
             parameters = (parameters or Parameters()).updated({"sim.walls": self.walls})
         try:
-            return kind(grid, self.start, self.transmitter, parameters, survey, walls=walls)
+            return kind(
+                grid, self.start, self.transmitter, parameters, survey, walls=walls, others=others
+            )
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 

@@ -1,6 +1,7 @@
 """A robot with a lidar and a radio, in a building that only this object knows."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,14 +35,18 @@ REACHED_M = 0.5
 """The robot is at the transmitter within this distance, with no wall between."""
 SURVEY_GAP_M = 1.0
 """A survey with no point this near to the start belongs to another map."""
+FIRST = "1"
+"""The id of the transmitter, if there is only one."""
 
 
 class Simulator:
     """The radio replays `survey` if there is one, and is otherwise the ray tracer.
 
-    The navigator may be given `reported_pose`, `sweep()`, `scan()`, `laser_scan()` and `time`.
-    All else is ground truth.
+    The navigator may be given `reported_pose`, `sweep()`, `sweeps()`, `scan()`, `laser_scan()` and
+    `time`. All else is ground truth.
     """
+
+    reached_m = REACHED_M
 
     def __init__(
         self,
@@ -53,9 +58,11 @@ class Simulator:
         *,
         walls: Grid | None = None,
         propagation: Propagation | None = None,
+        others: Sequence[tuple[ArrayLike | None, Survey | None]] = (),
     ) -> None:
         """`walls` is the map less its furniture: what the wave meets, and what parts two rooms.
-        `propagation` takes the place of the one that `sim.walls` names.
+        `propagation` takes the place of the one that `sim.walls` names. `others` are more
+        transmitters, each with its survey. The ids are "1" for `transmitter`, then "2" and so on.
         """
         self.parameters = parameters or Parameters()
         sim = self.parameters.sim
@@ -66,13 +73,14 @@ class Simulator:
         self.slam = Slam(self.world.grid, sim.seed) if sim.slam else None
         self.robot = Robot(self.world.inflated(sim.body_radius), start)
         self._propagation = propagation or MATERIALS[sim.walls]
-        self.transmitter: Array | None = None
-        self._radio: Radio | None = None
+        self.transmitters: dict[str, Array] = {}
+        self._radios: dict[str, Radio] = {}
         self._rng = np.random.default_rng(self.parameters.sim.seed)
         self.place_robot(start)
         self.place_transmitter(transmitter, survey)
-        ends = [point for point in (start.position, self.transmitter) if point is not None]
-        self.bodies = Bodies(self.world, sim, ends)
+        for number, other in enumerate(others, start=2):
+            self.place_transmitter(*other, name=str(number))
+        self.bodies = Bodies(self.world, sim, [start.position, *self.transmitters.values()])
         radius = max(sim.body_radius, FOOTPRINT_SHARE * self.parameters.robot.radius)
         self.robot = Robot(self.robot.world, start, self.bodies, radius)
 
@@ -96,11 +104,18 @@ class Simulator:
         return np.linspace(-half, half, round(BEAMS * half / math.pi), endpoint=False)
 
     @property
+    def transmitter(self) -> Array | None:
+        return self.transmitters.get(FIRST)
+
+    @property
     def at_transmitter(self) -> bool:
-        position, transmitter = self.pose.position, self.transmitter
+        return self.is_at(FIRST)
+
+    def is_at(self, name: str) -> bool:
+        position, transmitter = self.pose.position, self.transmitters.get(name)
         return (
             transmitter is not None
-            and float(np.hypot(*(transmitter - position))) <= REACHED_M
+            and math.dist(position, transmitter) <= self.reached_m
             and self.walls.is_visible(position, transmitter)
         )
 
@@ -110,10 +125,12 @@ class Simulator:
             raise self._misplaced("start", pose.position)
         self.robot.pose = pose
 
-    def place_transmitter(self, position: ArrayLike | None, survey: Survey | None = None) -> None:
-        """Move the transmitter, or switch it off with None."""
+    def place_transmitter(
+        self, position: ArrayLike | None, survey: Survey | None = None, name: str = FIRST
+    ) -> None:
+        """Add or move a transmitter, or switch it off with None."""
         if position is None:
-            self.transmitter = self._radio = None
+            self.transmitters.pop(name, None)
             return
         point = np.array(position, dtype=float)
         if not self.walls.is_free(point):
@@ -125,8 +142,8 @@ class Simulator:
                 raise InputError(
                     f"the survey's nearest point is {gap:.1f} m from the start; is it of this map?"
                 )
-        self.transmitter = point
-        self._radio = survey or RayTracer(Surfaces(self.walls), point, self._propagation)
+        self.transmitters[name] = point
+        self._radios[name] = survey or RayTracer(Surfaces(self.walls), point, self._propagation)
 
     def scan(self) -> Grid:
         """Look around, and return the map. Without `sim.slam` it is one grid, updated in place."""
@@ -148,18 +165,23 @@ class Simulator:
         angles = self.scan_angles
         return Scan(angles, self.ranges(angles), self.parameters.sim.lidar_range)
 
-    def link(self) -> Link:
+    def link(self, name: str = FIRST) -> Link:
         """The true link at the antenna."""
-        if self._radio is None or self.transmitter is None:
+        if name not in self.transmitters:
             return Link()
         antenna = antenna_pose(self.pose, self.parameters.receiver).position
-        link = self._radio.link(antenna)
-        shadows_db = self.bodies.shadows_db(antenna, link.aoa, self.transmitter)
+        link = self._radios[name].link(antenna)
+        shadows_db = self.bodies.shadows_db(antenna, link.aoa, self.transmitters[name])
         return replace(link, snr_db=link.snr_db - shadows_db)
 
     def sweep(self, link: Link | None = None) -> Sweep:
         """What the receiver reports. Pass `link()` if it is at hand."""
         return receive(link or self.link(), self.pose.yaw, self.parameters, self._rng)
+
+    def sweeps(self) -> dict[str, Sweep]:
+        """By id, of those that are heard: a receiver knows nothing of the others."""
+        sweeps = {name: self.sweep(self.link(name)) for name in self.transmitters}
+        return {name: sweep for name, sweep in sweeps.items() if len(sweep)}
 
     def step(self, path: Array, heading: float | None = None) -> None:
         """One move of the benchmark: along the path, or with none, a turn on the spot."""

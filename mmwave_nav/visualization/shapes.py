@@ -1,12 +1,16 @@
 """What the stages hand on, as plain shapes that any display can draw."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from mmwave_nav.estimation.belief import CHI2_95, Hypothesis
 from mmwave_nav.estimation.ekf_bank.mirrors import traced_path
 from mmwave_nav.geometry import Array, arc_lengths, direction, rotation
-from mmwave_nav.planning.decision import Decision
+from mmwave_nav.planning.decision import Decision, Transmitter
 from mmwave_nav.radio.observation import Observation
+from mmwave_nav.visualization.style import STATE_COLOURS, label
 
 RAY_LENGTH = 1.6
 """Metres, for the strongest path."""
@@ -15,6 +19,28 @@ SHORTEST_RAY = 0.25
 RAY_SPAN_DB = 40.0
 """A path this much weaker than the strongest would have no length."""
 PLAN_ELLIPSES = 3
+
+
+class Tag(NamedTuple):
+    """One of several transmitters."""
+
+    label: str
+    state: str
+    colour: str
+    ellipse: Array | None
+    """None while it is unheard."""
+
+
+def tags(transmitters: Sequence[Transmitter]) -> list[Tag]:
+    return [
+        Tag(
+            label(each.id),
+            each.state.value,
+            STATE_COLOURS[each.state],
+            ellipse(each.estimate.position, each.estimate.covariance) if each.estimate else None,
+        )
+        for each in transmitters
+    ]
 
 
 def ellipse(centre: Array, covariance: Array) -> Array:

@@ -1,7 +1,7 @@
 """Colours and names, the same in the browser, in pictures and in RViz."""
 
 from mmwave_nav.estimation.belief import Propagation
-from mmwave_nav.planning.decision import Outcome
+from mmwave_nav.planning.decision import Outcome, State, Transmitter
 from mmwave_nav.radio.observation import LinkState
 
 COLOURS = {
@@ -47,3 +47,22 @@ OUTCOME_NAMES = {
     Outcome.NO_TRANSMITTER: "no transmitter",
     Outcome.UNREACHABLE: "out of reach",
 }
+STATE_COLOURS = {
+    State.UNHEARD: "#64748b",
+    State.HEARD: "#b45309",
+    State.TARGET: "#2563eb",
+    State.FOUND: "#15803d",
+    State.UNREACHABLE: "#be123c",
+}
+LONGEST_LABEL = 36
+"""Letters of an id that a display shows: a UUID fits."""
+
+
+def label(transmitter_id: str) -> str:
+    is_long = len(transmitter_id) > LONGEST_LABEL
+    return transmitter_id[: LONGEST_LABEL - 1] + "…" if is_long else transmitter_id
+
+
+def announcement(find: Transmitter) -> str:
+    place = " at ({:.2f}, {:.2f})".format(*find.estimate.position) if find.estimate else ""
+    return f"found transmitter {label(find.id)}{place}"

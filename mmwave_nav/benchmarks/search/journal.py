@@ -16,6 +16,7 @@ from mmwave_nav.files.text import check_version, read_bytes
 from mmwave_nav.grid import Grid
 
 FORMAT_VERSION = 1
+_RULES = "troubles", "tour", "is_office"
 _PACKAGE = Path(__file__).parents[2]
 
 
@@ -39,6 +40,7 @@ class Journal:
     def key(self, trial: Trial) -> str:
         scenario, parameters = trial.scenario, trial.parameters
         files = [scenario.map, scenario.walls_map, scenario.survey, parameters.classifier.model]
+        files += [other.survey for other in scenario.others]
         module, is_own, _ = parameters.search.strategy.partition(":")
         if is_own:
             files.append(importlib.import_module(module).__file__)
@@ -47,7 +49,8 @@ class Journal:
             [self._file_digest(Path(file)) for file in files if file],
             [scenario.name, scenario.start, scenario.transmitter, scenario.shortest_m],
             [scenario.walls, scenario.holder, scenario.to_reach_m],
-            [type(trial).__name__, getattr(trial, "troubles", ())],
+            [type(trial).__name__, *(getattr(trial, name, ()) for name in _RULES)],
+            [[other.transmitter, other.holder] for other in scenario.others],
             [parameters.values(), trial.max_steps],
         ]
         return _digest(json.dumps(facts).encode())

@@ -48,12 +48,9 @@ SECTOR_DEG, SECTOR_FLOOR_DB = 120.0, 3.0
 
 
 class Office(Simulator):
+    reached_m = FOUND_M
     nearest_m = math.inf
     """The closest that the robot's centre has come to the transmitter."""
-
-    @property
-    def at_transmitter(self) -> bool:
-        return self.is_within(FOUND_M, self.pose.position)
 
     def is_within(self, reach: float, point: Array) -> bool:
         target = self.transmitter

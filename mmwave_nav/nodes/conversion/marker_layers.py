@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from geometry_msgs.msg import PointStamped
+from geometry_msgs.msg import PointStamped, PoseArray
 from std_msgs.msg import String
 from visualization_msgs.msg import Marker
 
@@ -17,6 +17,7 @@ from mmwave_nav.visualization.style import COLOURS, LINK_COLOURS, LINK_NAMES, OU
 
 Markers = Iterator[Marker]
 STATUS_OFFSET = np.array([0.0, 0.8])
+TAG_OFFSET = np.array([0.0, 0.4])
 ROBOT_RADIUS = 0.15
 
 
@@ -84,10 +85,21 @@ def plan(message: msg.Decision, search: msg.Search | None) -> Markers:
             yield markers.ring(shape, COLOURS["plan"], 0.02, 0.5)
 
 
-def true_transmitter(message: PointStamped) -> Markers:
-    centre = np.array([message.point.x, message.point.y])
-    yield markers.disc(centre, COLOURS["transmitter"], 0.16)
-    yield markers.ring(np.array([*centre, 0.17, 0.17, 0.0]), COLOURS["robot"], 0.03)
+def transmitters(message: msg.Decision) -> Markers:
+    for tag in shapes.tags([messages.to_transmitter(each) for each in message.transmitters]):
+        if tag.ellipse is not None:
+            centre = tag.ellipse[:2]
+            yield markers.ring(tag.ellipse, tag.colour, 0.04)
+            yield markers.balls(centre, tag.colour, 0.1)
+            yield markers.text(f"{tag.label}: {tag.state}", centre - TAG_OFFSET, tag.colour, 0.25)
+
+
+def true_transmitter(first: PointStamped, everyone: PoseArray | None) -> Markers:
+    others = [pose.position for pose in everyone.poses[1:]] if everyone else []
+    for point in (first.point, *others):
+        centre = np.array([point.x, point.y])
+        yield markers.disc(centre, COLOURS["transmitter"], 0.16)
+        yield markers.ring(np.array([*centre, 0.17, 0.17, 0.0]), COLOURS["robot"], 0.03)
 
 
 def status(
@@ -135,6 +147,9 @@ LAYERS = {
     "reflection": Layer(reflection, (topics.BELIEF,)),
     "goal": Layer(goal, (topics.DECISION,), (topics.SEARCH,)),
     "plan": Layer(plan, (topics.DECISION,), (topics.SEARCH,)),
-    "true_transmitter": Layer(true_transmitter, (topics.TRUE_TRANSMITTER,)),
+    "transmitters": Layer(transmitters, (topics.DECISION,)),
+    "true_transmitter": Layer(
+        true_transmitter, (topics.TRUE_TRANSMITTER,), (topics.TRUE_TRANSMITTERS,)
+    ),
     "status": Layer(status, (), (topics.SEARCH, topics.OBSERVATION, topics.DECISION, topics.HOLD)),
 }

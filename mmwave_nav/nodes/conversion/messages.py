@@ -20,7 +20,7 @@ from mmwave_nav.nodes.conversion.standard_messages import (
     to_pose,
     to_resolution,
 )
-from mmwave_nav.planning.decision import Decision, Outcome
+from mmwave_nav.planning.decision import Decision, Outcome, State, Transmitter
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.sweep import Sweep
 
@@ -136,6 +136,7 @@ def to_decision(message: msg.Decision) -> Decision:
         solver_status=message.solver_status,
         optimized=message.optimized,
         predicted_covariances=_shaped(message.predicted_covariances, 2, 2),
+        transmitters=tuple(map(to_transmitter, message.transmitters)),
     )
 
 
@@ -152,7 +153,20 @@ def decision_message(decision: Decision, header: Header, search: msg.Search) -> 
         solver_status=decision.solver_status,
         optimized=bool(decision.optimized),
         predicted_covariances=_flat(decision.predicted_covariances),
+        transmitters=[transmitter_message(each) for each in decision.transmitters],
     )
+
+
+def to_transmitter(message: msg.Transmitter) -> Transmitter:
+    position = np.array([message.position.x, message.position.y])
+    estimate = Estimate(position, np.array(message.covariance).reshape(2, 2))
+    known = estimate if np.isfinite(position).all() else None
+    return Transmitter(message.id, State(message.state), known, message.time)
+
+
+def transmitter_message(transmitter: Transmitter) -> msg.Transmitter:
+    name, state, time = transmitter.id, transmitter.state.value, float(transmitter.time)
+    return msg.Transmitter(id=name, state=state, time=time, **estimate_fields(transmitter.estimate))
 
 
 def to_estimate(message: msg.Estimate) -> Estimate:

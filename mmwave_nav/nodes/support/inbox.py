@@ -6,6 +6,15 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.subscription import Subscription
 
 
+def take_waiting(subscription: Subscription) -> list[Any]:
+    """Empty its queue, oldest first."""
+    handle, messages = subscription.handle, []
+    with handle:
+        while taken := handle.take_message(subscription.msg_type, False):
+            messages.append(taken[0])
+    return messages
+
+
 class _NeverRun(ReentrantCallbackGroup):
     def can_execute(self, entity: Any) -> bool:
         return False
@@ -22,11 +31,7 @@ class Inbox:
 
     def take(self) -> list[Any]:
         """The messages since the last call, oldest first, as far as the queue has held them."""
-        handle, messages = self._subscription.handle, []
-        with handle:
-            while taken := handle.take_message(self._subscription.msg_type, False):
-                messages.append(taken[0])
-        return messages
+        return take_waiting(self._subscription)
 
     def deliver(self) -> None:
         """Hand them to the subscription's callback."""

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import (
     PointStamped,
+    PoseArray,
     PoseStamped,
     PoseWithCovarianceStamped,
     Twist,
@@ -17,6 +18,7 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import String
 
 import mmwave_nav.msg as msg
+from mmwave_nav import limits
 
 
 def _best_effort(depth: int) -> QoSProfile:
@@ -27,6 +29,8 @@ def _best_effort(depth: int) -> QoSProfile:
 NEWEST = QoSProfile(depth=1)
 """A stage that falls behind skips to the newest message, so no backlog can build up."""
 QUEUED = QoSProfile(depth=10)
+EACH_ID = QoSProfile(depth=2 * limits.TRANSMITTER_IDS)
+"""Room for a sweep of each transmitter at once."""
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 SENSOR = _best_effort(depth=10)
 POSES = _best_effort(depth=100)
@@ -43,18 +47,19 @@ class Topic(NamedTuple):
 
 
 # From the robot.
-SWEEP = Topic("sweep", msg.Sweep, SENSOR)
+SWEEP = Topic("sweep", msg.Sweep, _best_effort(EACH_ID.depth))
 MAP = Topic("map", OccupancyGrid, LATCHED)
 SCAN = Topic("scan", LaserScan, SENSOR)
 ODOM = Topic("odom", Odometry, POSES)
 POSE = Topic("pose", PoseWithCovarianceStamped, POSES)
 
 # Between the stages.
-POSED_SWEEP = Topic("mmwave/posed_sweep", msg.PosedSweep, QUEUED)
+POSED_SWEEP = Topic("mmwave/posed_sweep", msg.PosedSweep, EACH_ID)
 POSED_SCAN = Topic("mmwave/posed_scan", msg.PosedScan, NEWEST)
-OBSERVATION = Topic("mmwave/observation", msg.Observation, NEWEST)
+OBSERVATION = Topic("mmwave/observation", msg.Observation, EACH_ID)
 LAYOUT = Topic("mmwave/layout", msg.Layout, LATCHED)
 BELIEF = Topic("mmwave/belief", msg.Belief, NEWEST)
+BELIEFS = Topic("mmwave/beliefs", msg.Beliefs, NEWEST)
 DECISION = Topic("mmwave/decision", msg.Decision, NEWEST)
 SEARCH = Topic("mmwave/search", msg.Search, LATCHED)
 HOLD = Topic("mmwave/hold", String, LATCHED)
@@ -71,6 +76,7 @@ TRANSMITTER = Topic("mmwave/transmitter", PoseWithCovarianceStamped, NEWEST)
 POSTERIOR = Topic("mmwave/posterior", OccupancyGrid, LATCHED)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, QUEUED)
 FIND_TRANSMITTER = "find_transmitter"
+FIND_TRANSMITTERS = "find_transmitters"
 
 # The simulator's own.
 CLOCK = Topic("/clock", Clock, NEWEST)
@@ -79,3 +85,4 @@ WHEEL_ODOM = Topic("wheel_odom", Odometry, SENSOR)
 INITIAL_POSE = Topic("initialpose", PoseWithCovarianceStamped, SENSOR)
 CLICKED_POINT = Topic("clicked_point", PointStamped, SENSOR)
 TRUE_TRANSMITTER = Topic("mmwave/true_transmitter", PointStamped, LATCHED)
+TRUE_TRANSMITTERS = Topic("mmwave/true_transmitters", PoseArray, LATCHED)

@@ -14,7 +14,7 @@ UNMAPPED_MARGIN = 2.0
 
 def extent(recorder: Recorder) -> Array:
     """The lower left and upper right corner."""
-    points = [frame.pose.position for frame in recorder.frames]
+    points = [frame.pose.position for frame in recorder.frames] + recorder.transmitters
     if recorder.transmitter is not None:
         points.append(np.asarray(recorder.transmitter, dtype=float))
     maps = [assemble([recorder.truth] if recorder.truth else []), assemble(recorder.map.samples)]

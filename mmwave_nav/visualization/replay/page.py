@@ -58,6 +58,7 @@ def _contents(recorder: Recorder) -> dict[str, Any]:
             "outcome_names": {key.value: name for key, name in style.OUTCOME_NAMES.items()},
         },
         "truth": recorder.truth,
+        "transmitters": recorder.transmitters,
         "frames": recorder.frames,
         "map": recorder.map,
         "heat": recorder.heat,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mmwave_nav.files.output import atomic_write
-from mmwave_nav.planning.decision import Outcome
+from mmwave_nav.planning.decision import Outcome, State
 from mmwave_nav.visualization.replay.extent import extent
 from mmwave_nav.visualization.replay.recorder import Frame, Recorder
 from mmwave_nav.visualization.style import COLOURS, OUTCOME_NAMES
@@ -56,7 +56,10 @@ def _summary(frames: list[Frame]) -> str:
     parts = [f"{len(frames)} steps, {last.driven:.1f} m"]
     if last.outcome is not Outcome.SEARCHING:
         parts.insert(0, OUTCOME_NAMES[last.outcome])
-    if math.isfinite(last.error):
+    if last.tags:
+        found = sum(tag.state == State.FOUND for tag in last.tags)
+        parts.append(f"{found} of {len(last.tags)} transmitters found")
+    elif math.isfinite(last.error):
         parts.append(f"estimate {last.error:.2f} m from the transmitter")
     return "  ·  ".join(parts)
 

@@ -38,6 +38,7 @@ class Frame:
     reason: str
     solver: str
     outcome: Outcome
+    tags: list[shapes.Tag]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -79,6 +80,8 @@ class Recorder:
         self.title = title
         self.truth = floor_plan(truth) if truth else None
         self.transmitter = transmitter
+        self.transmitters: list[Array] = []
+        """In a search for several, all the real positions. `transmitter` is then the target's."""
         self.frames: list[Frame] = []
         self.map = MapTrack()
         self.heat = HeatTrack()
@@ -137,4 +140,5 @@ class Recorder:
             reason=decision.reason,
             solver=decision.solver_status and decision.solver_status + fallback,
             outcome=decision.outcome,
+            tags=shapes.tags(decision.transmitters),
         )

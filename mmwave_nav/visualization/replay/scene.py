@@ -12,7 +12,7 @@ from matplotlib.transforms import Affine2D
 from mmwave_nav.geometry import Array
 from mmwave_nav.visualization.replay.rasters import HEAT_LEVELS, Levels, Placement, assemble
 from mmwave_nav.visualization.replay.recorder import Frame, Reasoning, Recorder
-from mmwave_nav.visualization.shapes import outline
+from mmwave_nav.visualization.shapes import Tag, outline
 from mmwave_nav.visualization.style import COLOURS, HEAT, LINK_COLOURS, LINK_NAMES
 
 TRUE_MAP = ListedColormap(["none", COLOURS["unseen_floor"], COLOURS["unseen_wall"]])
@@ -39,11 +39,13 @@ def draw_scene(axes: Axes, recorder: Recorder, step: int, box: Array) -> None:
         (known, KNOWN_OBSTACLES),
     ):
         if image:
-            _draw_image(axes, *image, colours, box)
+            draw_image(axes, *image, colours, box)
     if recorder.frames:
         _draw_trail(axes, recorder.frames[: step + 1])
         if reasoning := recorder.reasoning.at(step):
             _draw_reasoning(axes, reasoning)
+        for point in recorder.transmitters:
+            _mark(axes, "transmitter", point)
         _draw_frame(axes, recorder.frames[step])
     axes.set(xlim=box[:, 0], ylim=box[:, 1], aspect="equal")
 
@@ -56,11 +58,24 @@ def legend_entries(recorder: Recorder) -> list[Line2D]:
         for state, name in LINK_NAMES.items()
         if state in states
     ]
-    names = ["start", "robot", "estimate"] + ["transmitter"] * (recorder.transmitter is not None)
+    has_truth = recorder.transmitter is not None or bool(recorder.transmitters)
+    names = ["start", "robot"] + ["estimate"] * (not recorder.transmitters)
+    names += ["transmitter"] * has_truth
     return lines + [Line2D([], [], ls="", label=name, **MARKS[name]) for name in names]
 
 
-def _draw_image(
+def draw_tags(axes: Axes, tags: list[Tag]) -> None:
+    backing = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
+    for name, state, colour, ellipse in tags:
+        if ellipse is not None:
+            axes.plot(*outline(ellipse).T, color=colour, lw=1.3)
+            axes.plot(*ellipse[:2], "o", ms=6, mfc=colour, mec="white")
+            style: dict = {"color": colour, "size": 9, "bbox": backing, "parse_math": False}
+            style |= {"xytext": (0, 11), "textcoords": "offset points", "ha": "center"}
+            axes.annotate(f"{name}: {state}", tuple(ellipse[:2]), in_layout=False, **style)
+
+
+def draw_image(
     axes: Axes, placement: Placement, levels: Levels, colours: Colormap, box: Array
 ) -> None:
     """Only the cells in view are drawn: a map may be far larger than a search."""
@@ -99,7 +114,8 @@ def _draw_frame(axes: Axes, frame: Frame) -> None:
     _mark(axes, "goal", frame.goal)
     _mark(axes, "robot", frame.pose.position)
     _mark(axes, "transmitter", frame.transmitter)
-    if frame.estimate is not None:
+    draw_tags(axes, frame.tags)
+    if frame.estimate is not None and not frame.tags:
         axes.plot(*outline(frame.estimate).T, color=COLOURS["estimate"], lw=1.3)
         _mark(axes, "estimate", frame.estimate[:2])
 

@@ -115,7 +115,9 @@ function makeLayers({ style: { colours, link_colours: linkColours, heat }, has }
     {
       key: "transmitter", name: "True transmitter", colour: colours.transmitter,
       draw(pen, now) {
-        pen.mark(now.transmitter, STAR, { stroke: "#713f12", fill: colours.transmitter, width: 1.2 });
+        for (const point of [...now.transmitters, now.transmitter]) {
+          pen.mark(point, STAR, { stroke: "#713f12", fill: colours.transmitter, width: 1.2 });
+        }
       },
     },
     {
@@ -125,6 +127,17 @@ function makeLayers({ style: { colours, link_colours: linkColours, heat }, has }
         pen.ellipses([now.estimate], { stroke: colours.estimate, width: 2 });
         pen.mark(now.estimate, CROSS, { stroke: "white", width: 4 });
         pen.mark(now.estimate, CROSS, { stroke: colours.estimate, width: 2 });
+      },
+    },
+    {
+      key: "tags", name: "Transmitters", colour: colours.hypotheses,
+      draw(pen, now) {
+        for (const [label, state, colour, ellipse] of now.tags) {
+          if (!ellipse) continue;
+          pen.ellipses([ellipse], { stroke: colour, width: 2 });
+          pen.mark(ellipse, SQUARE, { stroke: "white", fill: colour });
+          pen.text(ellipse, `${label}: ${state}`, colour);
+        }
       },
     },
   ];

@@ -40,6 +40,7 @@ function showLayerSwitches(layers, { has }, redraw) {
     byId("layers").appendChild(element("label")).append(box, layer.name);
   }
   byId("filters").hidden = !has.hypotheses;
+  byId("several").hidden = !has.tags;
 }
 
 function showStep(now, { style, has }) {
@@ -55,6 +56,12 @@ function showStep(now, { style, has }) {
     ...Object.entries(readings).flatMap(([name, value]) => [
       element("dt", name),
       Object.assign(element("dd", value), { title: value }),
+    ]),
+  );
+  byId("tags").replaceChildren(
+    ...now.tags.flatMap(([label, state, colour, ellipse]) => [
+      element("dt", label),
+      element("dd", ellipse ? `${state} · ${point(ellipse)}` : state, { colour }),
     ]),
   );
   byId("link").replaceChildren(

@@ -122,7 +122,8 @@ async function loadRecording(base64) {
       rays: anyFrame((frame) => frame.rays.length),
       bearings: anyFrame((frame) => frame.rays.length),
       estimate: anyFrame((frame) => frame.estimate),
-      transmitter: anyFrame((frame) => frame.transmitter),
+      transmitter: data.transmitters.length > 0 || anyFrame((frame) => frame.transmitter),
+      tags: anyFrame((frame) => frame.tags.length),
       plan: anyReasoning("plan"),
       plan_ellipses: anyReasoning("plan_ellipses"),
       hypotheses: anyReasoning("hypotheses"),
@@ -133,6 +134,7 @@ async function loadRecording(base64) {
       return {
         ...data.frames[step],
         ...sampleAt(data.reasoning, step),
+        transmitters: data.transmitters,
         history: data.frames.slice(0, step + 1),
         truth: truth.at(step),
         map: map.at(step),

@@ -67,6 +67,19 @@ class Pen {
     this.paint(path, style);
   }
 
+  /** Centred above a point, with a white rim. */
+  text(point, words, colour) {
+    const { context } = this;
+    const [x, y] = this.toScreen(point);
+    context.save();
+    context.setLineDash([]);
+    Object.assign(context, { font: `bold ${FONT}`, textAlign: "center", fillStyle: colour });
+    Object.assign(context, { strokeStyle: "white", lineWidth: 4 });
+    context.strokeText(words, x, y - 15);
+    context.fillText(words, x, y - 15);
+    context.restore();
+  }
+
   paint(path, { stroke, fill, width = 1, dash = [], opacity = 1 }) {
     const { context } = this;
     Object.assign(context, { strokeStyle: stroke, fillStyle: fill, lineWidth: width });

@@ -1,0 +1,104 @@
+"""The benchmark with several transmitters at once: its groups, strategies and summary."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean, median
+from typing import Any
+
+from mmwave_nav.benchmarks.search.offices import OfficeTrial
+from mmwave_nav.benchmarks.search.tours import OneByOne, Searcher, run_tour
+from mmwave_nav.benchmarks.search.trial import Row
+from mmwave_nav.errors import InputError
+from mmwave_nav.navigator import MultiNavigator
+from mmwave_nav.parameters import Parameters
+from mmwave_nav.parameters.sim import SimParameters
+from mmwave_nav.planning.several.order import Prospect, prospects
+from mmwave_nav.planning.several.turns import Turns
+from mmwave_nav.sim.scenario import Scenario
+from mmwave_nav.sim.simulator import Simulator
+
+TOURS = {
+    "tour": "is told how many there are",
+    "one_by_one": "a new search for each, in the order first heard, on the map so far",
+    "first_heard": "as tour, but in the order first heard",
+    "everyone": "as tour, but is not told",
+}
+
+
+def groups(scenarios: Sequence[Scenario], size: int, turn: int) -> list[Scenario]:
+    """The transmitters of each map and wall type, `size` at a time; any that are left over are left
+    out. Each `turn` starts from another of the group's rows."""
+    rows: dict[tuple, dict[tuple, list[Scenario]]] = defaultdict(lambda: defaultdict(list))
+    for each in scenarios:
+        if each.transmitter:
+            rows[each.map, each.walls][each.transmitter].append(each)
+    grouped = []
+    for building in (list(by_place.values()) for by_place in rows.values()):
+        for end in range(size, len(building) + 1, size):
+            members = building[end - size : end]
+            first, *others = (member[0] for member in members)
+            starts = members[turn % size]
+            start = starts[turn // size % len(starts)].start
+            name = f"{first.name}+{size - 1}"
+            grouped.append(replace(first, name=name, start=start, others=tuple(others)))
+    if not grouped:
+        raise InputError(f"no map of the scenarios has {size} transmitters")
+    return grouped
+
+
+class FirstHeard(Turns):
+    """Keeps every belief, and finds in passing, but does not plan the order."""
+
+    def prospects(self, posteriors: Mapping[str, Any], *rest: Any) -> dict[str, Prospect]:
+        first = next(iter(posteriors))
+        return prospects({first: posteriors[first]}, *rest)
+
+
+@dataclass(frozen=True)
+class TourTrial(OfficeTrial):
+    tour: str = "tour"
+    is_office: bool = False
+
+    def simulator(self, parameters: Parameters) -> Simulator:
+        if self.is_office:
+            return super().simulator(parameters)
+        return self.scenario.simulator(parameters)
+
+    def run(self) -> Row:
+        _, simulator = self.set_up()
+        ids = list(simulator.transmitters)
+        searcher = self._searcher(replace(simulator.parameters, sim=SimParameters()), ids)
+        result = run_tour(searcher, simulator, self.max_steps * len(ids))
+        sim = self.parameters.sim
+        given = {"strategy": self.tour, "sigma": sim.aoa_sigma, "seed": sim.seed}
+        return {"name": self.scenario.name, **given, "transmitters": len(ids), **result.measures()}
+
+    def _searcher(self, parameters: Parameters, ids: list[str]) -> Searcher:
+        if self.tour == "one_by_one":
+            return OneByOne(parameters, len(ids))
+        if self.tour == "everyone":
+            return MultiNavigator(parameters)
+        navigator = MultiNavigator(parameters, count=len(ids))
+        if self.tour == "first_heard":
+            navigator.planner.tour.turns = FirstHeard()
+        return navigator
+
+
+def summarize_tours(rows: Sequence[Row]) -> list[Row]:
+    """A line for each noise level and strategy."""
+    alike = defaultdict(list)
+    for row in rows:
+        alike[row["sigma"], row["strategy"]].append(row)
+    counts = "transmitters", "finds", "false_stops", "ran_over", "collisions"
+    return [
+        {
+            "strategy": strategy,
+            "sigma": sigma,
+            "searches": len(same),
+            **{name: sum(row[name] for row in same) for name in counts},
+            "driven_m": round(fmean(row["driven_m"] for row in same), 1),
+            "step_ms": round(median(row["step_ms_median"] for row in same), 1),
+        }
+        for (sigma, strategy), same in alike.items()
+    ]

@@ -1,0 +1,71 @@
+"""Whose turn it is: the first of the shortest tour, without dithering and without being held up."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+from mmwave_nav.estimation.belief import Belief
+from mmwave_nav.estimation.tracker import UNHEARD
+from mmwave_nav.geometry import Array
+from mmwave_nav.mapping.lattice import Lattice
+from mmwave_nav.planning.several.order import Prospect, prospects
+
+REVIEW_M = 1.0
+"""Metres driven between two reviews of the order."""
+LEAST_SAVING_M = 1.0
+"""What a change of target must save. It doubles with each change, until the next find."""
+PATIENCE_FACTOR, PATIENCE_M = 2.0, 20.0
+"""A target is put off once it has taken so many times the expected drive, and these metres."""
+
+
+class Turns:
+    prospects: Callable[..., dict[str, Prospect]] = staticmethod(prospects)
+
+    def __init__(self) -> None:
+        self.target = UNHEARD
+        self._put_off: Counter[str] = Counter()
+        self._candidates: list[str] = []
+        self._position: Array | None = None
+        self._since_review_m = self._patience_m = 0.0
+        self._least_saving_m = LEAST_SAVING_M
+
+    def put_off(self) -> None:
+        """Give all the others a turn before the target has another."""
+        self._put_off[self.target] += 1
+        self._patience_m = math.inf
+        self._candidates = []
+
+    def choose(
+        self, waiting: Mapping[str, Belief], visits: float, position: Array, lattice: Lattice
+    ) -> str:
+        """One of `waiting`. Those who have been heard come before the search for more."""
+        driven_m = 0.0 if self._position is None else math.dist(position, self._position)
+        self._position = position
+        self._since_review_m += driven_m
+        self._patience_m -= driven_m
+        if self._patience_m < 0 and self.target != UNHEARD:
+            self.put_off()
+
+        fewest = min(self._put_off[name] for name in waiting)
+        candidates = [name for name in waiting if name and self._put_off[name] == fewest]
+        if not candidates:
+            self.target, self._candidates = UNHEARD, []
+        elif candidates != self._candidates or self._since_review_m >= REVIEW_M:
+            lattice.update(position)
+            posteriors = {name: each for name in candidates if (each := waiting[name].posterior)}
+            self._review(self.prospects(posteriors, visits, position, lattice), candidates)
+        return self.target
+
+    def _review(self, options: Mapping[str, Prospect], candidates: list[str]) -> None:
+        options = options or {name: Prospect(0.0, 0.0) for name in candidates}
+        is_running = self.target in options and bool(self._candidates)
+        self._candidates, self._since_review_m = candidates, 0.0
+        best = min(options, key=lambda name: options[name].in_all)
+        if not is_running:
+            self._least_saving_m = LEAST_SAVING_M
+        elif options[self.target].in_all - options[best].in_all > self._least_saving_m:
+            self._least_saving_m *= 2
+        else:
+            return
+        self.target = best
+        self._patience_m = PATIENCE_FACTOR * options[best].there + PATIENCE_M
