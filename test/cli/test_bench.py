@@ -128,6 +128,12 @@ def test_with_no_data_it_searches_generated_offices_and_lists_them(scenarios, ca
     assert Path("out/bench/journal.jsonl").read_text().count("key") == 2
 
 
+def test_transmitters_of_one_map_are_searched_together_and_one_by_one(scenarios, capsys):
+    tour, in_turn = bench(capsys, scenarios, "--together", "2", "--jobs", "1")["tours"]
+    assert (tour["strategy"], in_turn["strategy"]) == ("tour", "one_by_one")
+    assert all(each["transmitters"] == each["finds"] == 2 for each in (tour, in_turn))
+
+
 def test_an_endurance_run_keeps_the_robot_moving(scenarios, capsys):
     blocks = bench(capsys, "apartment", "--endurance", "30", "--strategy", "follow_aoa")["blocks"]
     assert [block["steps"] for block in blocks] == list(range(3, 31, 3))

@@ -23,6 +23,16 @@ def test_a_search_that_finds_exits_0_and_leaves_its_files(capsys):
     assert all(Path(report[kind]).exists() for kind in ("picture", "replay", "animation", "bag"))
 
 
+def test_a_search_for_several_lists_each_and_leaves_a_table_and_a_map(capsys):
+    words = "run --map office --start 1.5 1.5 --tx 3 2 --tx 1.2 3 --tx 15 10 --count 2 --bag --json"
+    assert main(words.split()) == 0
+    report = json.loads(capsys.readouterr().out)
+    found = {each["id"]: (each["x"], each["y"]) for each in report["transmitters"] if each["found"]}
+    assert report["found"] and sorted(found) == ["1", "2"]
+    assert found["1"] == pytest.approx((3, 2), abs=0.4)
+    assert all(Path(report[kind]).exists() for kind in ("table", "map", "picture", "replay", "bag"))
+
+
 def test_one_that_does_not_exits_1_and_overwrites_nothing(capsys):
     Path("out/run/search").mkdir(parents=True)
     assert main(["run", "--max-steps", "2"]) == 1
@@ -39,6 +49,8 @@ def test_one_that_does_not_exits_1_and_overwrites_nothing(capsys):
         ("--map bad.txt --tx 1 1 --start 2 2", "bad.txt"),
         ("--map bad.txt", "needs a start and a transmitter"),
         ("--survey bad.txt", "bad.txt: has no column"),
+        ("--tx 1 1 --tx 2 2 --survey bad.txt", "2 transmitters need as many surveys, not 1"),
+        ("--tx 1 1 --tx 2 2 --count 3", "count must be a whole number from 0 to 2"),
         ("--config bad.txt", "bad.txt"),
         ("--strategy nobody:Rule", "cannot be loaded"),
     ],

@@ -9,13 +9,15 @@ import yaml
 
 pytest.importorskip("mmwave_nav.msg", reason="needs the ROS package: make build")
 
+from dataclasses import replace
+
 from geometry_msgs.msg import Point, PointStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mmwave_nav import Decision, Estimate, Outcome, Pose, Sweep, msg
+from mmwave_nav import Decision, Estimate, Outcome, Pose, State, Sweep, Transmitter, msg
 from mmwave_nav.benchmarks.nodes.graph import Graph
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Hypothesis, Propagation
 from mmwave_nav.mapping.layout import Layout, Walls
@@ -108,6 +110,8 @@ def decided(outcome=Outcome.SEARCHING):
     path = np.linspace(POSE.position, [4.0, 2.0], 7)
     covariances = np.tile(ESTIMATE.covariance, (7, 1, 1))
     decision = Decision(path, ESTIMATE, outcome, "why", path[-1], predicted_covariances=covariances)
+    several = Transmitter("a", State.TARGET, ESTIMATE, 1.0), Transmitter("b", State.UNHEARD)
+    decision = replace(decision, transmitters=several)
     return messages.decision_message(decision, Header(), msg.Search(id="a"))
 
 
@@ -161,6 +165,7 @@ def test_markers_stand_where_their_things_are(rviz):
     for layer in ("hypotheses", "estimate"):
         ring = points(rviz.markers(layer)[0])
         assert list(map(ESTIMATE.squared_mahalanobis, ring)) == pytest.approx([CHI2_95] * len(ring))
+    assert [marker.text for marker in rviz.markers("transmitters")] == ["", "", "a: target"]
     path, *ellipses = rviz.markers("plan")
     assert (len(path.points), len(ellipses)) == (7, 3)
     assert {m.header.frame_id for layer in LAYERS for m in rviz.markers(layer)} == {"map"}

@@ -86,7 +86,7 @@ def test_sweeps_that_the_nodes_posed_are_not_corrected_again(tmp_path):
         add_sweep(bag, 1.0)
         poses = bag.pose(Pose(0, 0)), 0.0, bag.pose(Pose(1, 2, 0.5))
         paths = np.array([0.3]), *np.empty((3, 0))
-        sweep = bag.message(bag_types.POSED_SWEEP, bag.header(1.0, "map"), *poses, *paths)
+        sweep = bag.message(bag_types.POSED_SWEEP, bag.header(1.0, "map"), *poses, *paths, "")
         bag.publish("/r1/mmwave/observation", 1.0, bag_types.OBSERVATION, sweep, 1, np.zeros(4))
     recording = read_bag(tmp_path / "bag", DEFAULTS.updated({"receiver.aoa_zero": 1}))
     assert [*recording.poses[0], *recording.bearings] == pytest.approx([1, 2, 0.5, 0.8])

@@ -3,8 +3,11 @@
 import os
 import shutil
 
+import numpy as np
 import pytest
 
+from mmwave_nav import Decision, Estimate, Pose, State, Transmitter
+from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.visualization.replay import Recorder, write_replay
 from mmwave_nav.visualization.style import COLOURS
 
@@ -158,3 +161,15 @@ def test_a_bare_log_offers_only_what_it_has(page, bare_log):
 def test_an_empty_recording_says_so(page):
     page.open(Recorder("Empty"))
     assert "no steps were recorded" in page["notice"].text
+
+
+def test_several_transmitters_are_listed_and_drawn_with_their_ids_as_plain_text(page):
+    name, recorder = "<img src=x onerror=alert(1)>", Recorder("Several")
+    found = Transmitter(name, State.FOUND, Estimate(np.ones(2), np.eye(2) / 4), 1.0)
+    decision = Decision(transmitters=(found, Transmitter("b", State.UNHEARD)))
+    recorder.add(Pose(0.0, 0.0), None, Belief(), None, decision, None)
+    page.open(recorder)
+    assert page["tags"].text.splitlines() == [name, "found · 1.00, 1.00 m", "b", "unheard"]
+    with_tags = page.view
+    page["layer-tags"].click()
+    page.wait(lambda: page.view != with_tags)
