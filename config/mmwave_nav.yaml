@@ -209,6 +209,8 @@
     belief:
       # A model file made by `mmwave-nav train`. Empty means the shipped one.
       model: ""  # read at start
+      # Add the learned correction to the radio model. False leaves the physics.
+      correction: true  # read at start
 
     # The baseline strategies: paper, paper_t0 and follow_aoa.
     paper:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
-from mmwave_nav.geometry import Array, Pose
+from mmwave_nav.geometry import Array, Pose, rotation
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
 
@@ -60,7 +61,8 @@ class Grid:
 
     def to_cells(self, points: ArrayLike) -> Array:
         """Points as fractional (row, column); cell [r, c] spans r to r + 1 and c to c + 1."""
-        return self.origin.to_local(points)[..., ::-1] / self.resolution
+        corner, axes = self._frame
+        return (np.asarray(points, dtype=float) - corner) @ axes / self.resolution
 
     def to_points(self, cells: ArrayLike) -> Array:
         """The inverse of `to_cells`. Add 0.5 to an index for that cell's centre."""
@@ -76,6 +78,10 @@ class Grid:
         inside = self._is_inside(index)
         index = np.where(inside[..., None], index, 0).astype(np.intp)
         return np.where(inside, self.cells[index[..., 0], index[..., 1]], UNKNOWN).astype(np.int8)
+
+    @cached_property
+    def _frame(self) -> tuple[Array, Array]:
+        return self.origin.position, rotation(self.origin.yaw)[:, ::-1].copy()
 
     def _is_inside(self, cells: Array) -> Mask:
         return np.asarray(np.all((cells >= 0) & (cells < self.cells.shape), axis=-1))

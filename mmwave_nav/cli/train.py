@@ -1,7 +1,7 @@
 """Fit the link-state classifier and the belief grid's radio model to radio surveys.
 
 To use the results, name them in the parameters classifier.model and belief.model. The classifier
-takes a few minutes; the belief model simulates searches, at about a second of CPU time each.
+takes a few minutes; the belief model simulates searches, at about two seconds of CPU time each.
 """
 
 import argparse
@@ -14,7 +14,7 @@ from mmwave_nav.files.output import unused_path
 from mmwave_nav.radio.classifier import SHIPPED_MODEL, Network
 from mmwave_nav.sim.scenario import Scenario, read_scenarios
 from mmwave_nav.training import classifier
-from mmwave_nav.training.belief import fit
+from mmwave_nav.training.belief import rounds
 
 EXAMPLE = """mmwave-nav train out/homes/train --score out/homes/dev
   mmwave-nav train --only none --score out/homes/dev   # score the shipped classifier"""
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--only", choices=("classifier", "belief", "none"), help="fit just this model")
     add("--score", type=Path, metavar="SCENARIOS", help="score the classifier on other buildings")
     searches = "simulated searches for the belief model (default: %(default)s)"
-    add("--searches", type=at_least(1), default=fit.SEARCHES, metavar="N", help=searches)
+    add("--searches", type=at_least(1), default=rounds.SEARCHES, metavar="N", help=searches)
     add("--seed", type=at_least(0), default=0, metavar="N", help="(default: 0)")
     add("--jobs", type=at_least(1), default=-1, metavar="N", help="(default: all cores)")
 
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> Report:
         network.save(fields["classifier"])
         lines.append(f"Classifier: {fields['classifier']}")
     if arguments.only in (None, "belief"):
-        model, loss = fit.train(scenarios, arguments.seed, arguments.searches, arguments.jobs)
+        model, loss = rounds.train(scenarios, arguments.seed, arguments.searches, arguments.jobs)
         fields |= {"belief": unused_path(arguments.out / "belief.npz"), "belief_loss": loss}
         model.save(fields["belief"])
         lines.append(f"Belief model: {fields['belief']} (loss {loss:.2f} nats a step)")

@@ -7,7 +7,7 @@ import numpy as np
 
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Estimate, Hypothesis, Propagation
 from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, WaveMap
-from mmwave_nav.estimation.belief_grid.model import SHIPPED, RadioModel, format_of
+from mmwave_nav.estimation.belief_grid.model import SHIPPED, GridModel, format_of
 from mmwave_nav.estimation.belief_grid.version_1.grid import NetworkGrid
 from mmwave_nav.estimation.belief_grid.version_1.model import BeliefModel
 from mmwave_nav.estimation.ekf_bank.bank import FilterBank
@@ -30,8 +30,7 @@ class Estimator:
         self.parameters = parameters
         self.position_sigma = 0.0
         """The standard deviation of the robot's position, if its source gives one."""
-        model = Path(parameters.belief.model or SHIPPED)
-        self.grid = _belief_grid(model, wave_map) if with_grid else None
+        self.grid = _belief_grid(parameters, wave_map) if with_grid else None
         self._bank = FilterBank(parameters)
         self._has_heard = False
         self._belief = Belief()
@@ -48,7 +47,7 @@ class Estimator:
             hypotheses = self._bank.update(observation, walls)
             return Belief(self._widened(hypotheses[0].estimate if hypotheses else None), hypotheses)
         self._has_heard |= len(observation.sweep) > 0
-        candidates = self.grid.update(observation, grid, self.parameters.receiver)
+        candidates = self.grid.update(observation, grid, walls, self.parameters.receiver)
         coarse = candidates.estimate() if self._has_heard else None
         if candidates.straight is not None and len(observation.sweep):
             observation = _relinked(observation, candidates.straight)
@@ -64,10 +63,12 @@ class Estimator:
         return Estimate(estimate.position, estimate.covariance + sigma**2 * np.eye(2))
 
 
-def _belief_grid(model: Path, wave_map: WaveMap | None) -> BeliefGrid | NetworkGrid:
-    if format_of(model) == 1:
-        return NetworkGrid(BeliefModel.load(model))
-    return BeliefGrid(RadioModel.load(model), wave_map)
+def _belief_grid(parameters: Parameters, wave_map: WaveMap | None) -> BeliefGrid | NetworkGrid:
+    path = Path(parameters.belief.model or SHIPPED)
+    if format_of(path) == 1:
+        return NetworkGrid(BeliefModel.load(path))
+    model = GridModel.load(path)
+    return BeliefGrid(model if parameters.belief.correction else GridModel(model.radio), wave_map)
 
 
 def _relinked(observation: Observation, straight: float) -> Observation:

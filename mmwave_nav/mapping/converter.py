@@ -28,6 +28,10 @@ class MapConverter:
         self._walls, self._layout = Walls(), Layout()
         self._robot = self._fitted_at = np.full(2, np.inf)
 
+    @property
+    def last_walls(self) -> Walls:
+        return self._walls
+
     def convert(self, grid: Grid) -> Layout:
         """The shapes of `grid`: the same object as before, unless one of them changed."""
         self.walls(grid)

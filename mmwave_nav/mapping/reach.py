@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.lattice import SPACING, Graph, Lattice
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.routes import NEIGHBOURS, Indices
 from mmwave_nav.occupancy import UNKNOWN
 
@@ -16,10 +17,15 @@ SIGHT = 16.0
 """Metres out to which a cell can count as in view."""
 UNKNOWN_DEPTH = 8.0
 """Metres that a route may run through unknown space."""
+UNKNOWN_DOUBT, NARROW_DOUBT, WALL_DOUBT = 0.3, 4.0, 12.0
+"""Metres charged for each metre in unknown space: anywhere, besides in a gap, and besides where
+a wall may go on."""
+WIDE = 0.4
+"""Metres of clearance from which a gap is not narrow."""
+LONG_WALL = 2.0
+"""Metres. A wall is taken to go on for this many times its length; a shorter one less surely."""
 _LOOK_AHEAD = 1.0
-_WIDE = 0.4
-_UNKNOWN_DOUBT, _NARROW_DOUBT = 0.3, 4.0
-_BUCKETS, _BUCKET_WIDTH = 64, 0.125
+_BUCKETS, _BUCKET_WIDTH = 128, 0.125
 
 Floats = NDArray[np.float32]
 
@@ -43,7 +49,9 @@ class Reach(NamedTuple):
     """The distance to a wall along evenly spaced bearings, from bearing 0."""
 
 
-def reach_from(lattice: Lattice, position: Array) -> Reach:
+def reach_from(
+    lattice: Lattice, position: Array, walls: Walls | None = None, depth: float = UNKNOWN_DEPTH
+) -> Reach:
     terrain = lattice.terrain
     size = lattice.shape[0] * lattice.shape[1]
     reach = Reach(
@@ -57,7 +65,11 @@ def reach_from(lattice: Lattice, position: Array) -> Reach:
         terrain.ranges(position, SIGHT),
     )
     x, y = float(position[0]), float(position[1])
-    count = _spread(lattice.graph, reach, x, y, _first_cells(lattice, position))
+    suspected = np.zeros(lattice.shape, np.float32)
+    if walls:
+        _continue_walls(suspected, (walls.segments - lattice.origin.position) / SPACING)
+    first = _first_cells(lattice, position)
+    count = _spread(lattice.graph, reach, x, y, first, suspected.ravel(), depth)
     return reach._replace(cells=reach.cells[:count])
 
 
@@ -83,7 +95,29 @@ def bin_of(bearing: float, bins: int) -> int:
 
 
 @kernel
-def _spread(graph: Graph, reach: Reach, x: float, y: float, first: Indices) -> int:
+def _continue_walls(suspected: Floats, segments: Array) -> None:
+    """From 0 to 1, how surely each cell lies on the unseen rest of a wall. Lengths are in cells."""
+    for ends in segments:
+        length = math.hypot(ends[1, 0] - ends[0, 0], ends[1, 1] - ends[0, 1])
+        if not 0 < length < math.inf:
+            continue
+        farthest = min(LONG_WALL * length, UNKNOWN_DEPTH / SPACING)
+        sureness = min(length * SPACING / LONG_WALL, 1.0)
+        for side in range(2):
+            for quarter in range(int(4 * farthest)):
+                beyond = quarter / 4
+                x = ends[side, 0] + (ends[side, 0] - ends[1 - side, 0]) * beyond / length
+                y = ends[side, 1] + (ends[side, 1] - ends[1 - side, 1]) * beyond / length
+                if 0 <= y < suspected.shape[0] and 0 <= x < suspected.shape[1]:
+                    row, column = int(y), int(x)
+                    here = sureness * (1 - beyond / farthest)
+                    suspected[row, column] = max(suspected[row, column], here)
+
+
+@kernel
+def _spread(
+    graph: Graph, reach: Reach, x: float, y: float, first: Indices, suspected: Floats, depth: float
+) -> int:
     """Dijkstra's search, with costs sorted into a ring of buckets: far quicker than a heap."""
     width = graph.links.shape[1]
     sites, links = graph.sites.reshape(-1, 2), graph.links.ravel()
@@ -113,7 +147,7 @@ def _spread(graph: Graph, reach: Reach, x: float, y: float, first: Indices) -> i
             heading[cell], distance = math.atan2(north, east), math.sqrt(east**2 + north**2)
             if direct[before[cell]] and distance < ranges[bin_of(heading[cell], len(ranges))]:
                 direct[cell], length[cell] = True, distance
-        if unknown[cell] > UNKNOWN_DEPTH:
+        if unknown[cell] > depth:
             continue
 
         for bit in range(8):
@@ -125,8 +159,13 @@ def _spread(graph: Graph, reach: Reach, x: float, y: float, first: Indices) -> i
             east, north = sites[other, 0] - sites[cell, 0], sites[other, 1] - sites[cell, 1]
             step = math.sqrt(east**2 + north**2)
             unseen = step * (states[other] == UNKNOWN)
-            narrowness = max(1.0 - clearance[other] / _WIDE, 0.0)
-            new_doubt = doubt[cell] + unseen * (_UNKNOWN_DOUBT + _NARROW_DOUBT * narrowness)
+            narrowness = max(1.0 - clearance[other] / WIDE, 0.0)
+            wall = suspected[other]
+            if NEIGHBOURS[bit, 0] and NEIGHBOURS[bit, 1]:  # It must not slip through a corner.
+                beside = cell + NEIGHBOURS[bit, 1], other - NEIGHBOURS[bit, 1]
+                wall = max(wall, min(suspected[beside[0]], suspected[beside[1]]))
+            rate = UNKNOWN_DOUBT + NARROW_DOUBT * narrowness + WALL_DOUBT * wall
+            new_doubt = doubt[cell] + unseen * rate
             cost = length[cell] + step + new_doubt
             if cost < length[other] + doubt[other] - 1e-4:
                 length[other], doubt[other] = length[cell] + step, new_doubt

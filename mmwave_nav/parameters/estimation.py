@@ -65,3 +65,6 @@ class BeliefParameters(Section):
     model: str = parameter(
         "", "A model file made by `mmwave-nav train`. Empty means the shipped one.", live=False
     )
+    correction: bool = parameter(
+        True, "Add the learned correction to the radio model. False leaves the physics.", live=False
+    )

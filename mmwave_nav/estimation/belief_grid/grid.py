@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mmwave_nav.estimation.belief_grid import likelihood
+from mmwave_nav.estimation.belief_grid import correction, likelihood
 from mmwave_nav.estimation.belief_grid.candidates import (
     BEYOND_SIGMA,
     WAVE_RADIUS,
@@ -14,13 +14,15 @@ from mmwave_nav.estimation.belief_grid.candidates import (
     normalized,
 )
 from mmwave_nav.estimation.belief_grid.measurement import Listener, Measurements
-from mmwave_nav.estimation.belief_grid.model import RadioModel
+from mmwave_nav.estimation.belief_grid.model import GridModel
 from mmwave_nav.estimation.belief_grid.ways import THROUGH_WALLS, Ways, ways_to
+from mmwave_nav.estimation.reflections import trace_back
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.clutter import WallMap
 from mmwave_nav.mapping.lattice import Lattice, Layer
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.reach import Floats, reach_from
 from mmwave_nav.mapping.routes import Indices
 from mmwave_nav.mapping.terrain import Terrain
@@ -47,20 +49,19 @@ class WaveMap:
     def __init__(self) -> None:
         self.lattice = Lattice(Terrain(WAVE_RADIUS))
         self._walls = WallMap()
-        self._last: tuple[Array, Grid, View] | None = None
+        self._last: tuple[Array, View] | None = None
 
-    def view(self, position: Array, grid: Grid) -> View:
+    def view(self, position: Array, grid: Grid, walls: Walls) -> View:
         """The beliefs of several transmitters ask in turn, and share one answer."""
-        last = self._last
-        if last is None or last[1] is not grid or (last[0] != position).any():
-            last = self._last = position, grid, self._view(position, grid)
-        return last[2]
+        has_changed = self.lattice.terrain.update(self._walls.update(grid))
+        if has_changed or self._last is None or (self._last[0] != position).any():
+            self._last = position, self._view(position, walls)
+        return self._last[1]
 
-    def _view(self, position: Array, grid: Grid) -> View:
+    def _view(self, position: Array, walls: Walls) -> View:
         lattice = self.lattice
-        lattice.terrain.update(self._walls.update(grid))
         lattice.update(position)
-        reach = reach_from(lattice, position)
+        reach = reach_from(lattice, position, walls)
         cells, is_block = _thinned(
             candidate_cells(lattice, reach, position, THROUGH_WALLS), lattice, position
         )
@@ -71,37 +72,60 @@ class WaveMap:
 class BeliefGrid:
     view: View
     measured: Measurements
+    echoes: Floats
     probability: Array
     """What the last update took in and gave, for fitting."""
 
-    def __init__(self, model: RadioModel, wave_map: WaveMap | None = None) -> None:
+    def __init__(self, model: GridModel, wave_map: WaveMap | None = None) -> None:
         self.model = model
         self.map = wave_map or WaveMap()
         self._listener = Listener()
-        self._states = Layer(*likelihood.unheard_cell(model))
+        self._states = Layer(*likelihood.unheard_cell(model.radio))
+        self._passes, self._terms = Layer(*correction.UNPASSED), Layer(*0 * correction.RATES)
         self._was_candidate = Layer(0.0)
 
     def update(
-        self, observation: Observation, grid: Grid, receiver: ReceiverParameters
+        self, observation: Observation, grid: Grid, walls: Walls, receiver: ReceiverParameters
     ) -> Candidates:
-        view = self.view = self.map.view(observation.pose.position, grid)
-        lattice, cells = self.map.lattice, view.cells
-        rows, was_candidate = self._states.on(lattice), self._was_candidate.on(lattice)[:, 0]
-        new = cells[was_candidate[cells] == 0]
-        rows[new] = rows[_donors(new, was_candidate, view.robot_cell, lattice.shape[1])]
-        was_candidate[:] = 0
-        was_candidate[cells] = 1
-
-        states = rows.view(likelihood.CELL)[:, 0]
+        position, radio = observation.pose.position, self.model.radio
+        view = self.view = self.map.view(position, grid, walls)
+        lattice, cells, ways = self.map.lattice, view.cells, view.ways
+        self._admit(view)
         self.measured = self._listener.measure(observation, receiver)
-        likelihood.update(states, cells, view.ways, self.measured[0], self.model)
-        probability = self.probability = normalized(
-            likelihood.log_odds(states, cells, view.ways, self.model)
-        )
-        is_block = view.ways["is_block"]
-        spread = WITHIN_CELL * (1 + 7 * is_block) + BEYOND_SIGMA**2 * view.ways["is_horizon"]
-        straight = float(probability @ states["straight"][cells])
-        return Candidates(lattice, cells, probability, spread, straight, is_block)
+        z = self.measured[0]
+        legs = trace_back(position, z["bearings"][: z["paths"]], lattice.terrain.grid, walls)
+        self.echoes = likelihood.echoes_at(lattice.sites.take(cells, axis=0), legs, z)
+        states = self._states.on(lattice).view(likelihood.CELL)[:, 0]
+        verdicts = likelihood.update(states, cells, ways, self.echoes, z, radio)
+        log_odds = likelihood.log_odds(states, cells, ways, radio) + self._correction(verdicts)
+        probability = self.probability = normalized(log_odds)
+
+        spread = WITHIN_CELL * (1 + 7 * ways["is_block"]) + BEYOND_SIGMA**2 * ways["is_horizon"]
+        straight = float(probability @ (verdicts["sight"] + verdicts["through"]))
+        return Candidates(lattice, cells, probability, spread, straight, ways["is_block"])
+
+    def _admit(self, view: View) -> None:
+        lattice = self.map.lattice
+        was_candidate = self._was_candidate.on(lattice)[:, 0]
+        new = view.cells[was_candidate[view.cells] == 0]
+        donors = _donors(new, was_candidate, view.robot_cell, lattice.shape[1])
+        for layer in (self._states, self._passes, self._terms):
+            rows = layer.on(lattice)
+            rows[new] = rows[donors]
+        was_candidate[:] = 0
+        was_candidate[view.cells] = 1
+
+    def _correction(self, verdicts: correction.Verdicts) -> Floats | float:
+        if self.model.correction is None:
+            return 0.0
+        cells, z = self.view.cells, self.measured[0]
+        passes, terms = (layer.on(self.map.lattice) for layer in (self._passes, self._terms))
+        passed = passes.take(cells, axis=0)
+        features = correction.describe(passed, self.view.ways, self.echoes, verdicts, z)
+        kept, gained = correction.fading(z["weight"])
+        summed = kept * terms.take(cells, axis=0) + gained * self.model.correction(features)
+        passes[cells], terms[cells] = passed, summed
+        return summed @ np.ones(len(kept), np.float32)
 
 
 def block_of(cells: Indices, lattice: Lattice) -> Indices:

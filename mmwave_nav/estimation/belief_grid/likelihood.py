@@ -12,11 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mmwave_nav.estimation.belief_grid.correction import VERDICT, Verdicts
 from mmwave_nav.estimation.belief_grid.measurement import PATHS
 from mmwave_nav.estimation.belief_grid.model import RadioModel
 from mmwave_nav.estimation.belief_grid.ways import Ways
+from mmwave_nav.estimation.reflections import Legs, mirrored_agreement
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
+from mmwave_nav.mapping.reach import Floats
 from mmwave_nav.mapping.routes import Indices
 
 CELL = np.dtype(
@@ -29,7 +32,6 @@ CELL = np.dtype(
         ("covariance", "f4"),
         ("through_count", "f4"),  # Sweeps that came through walls, and round them.
         ("round_count", "f4"),
-        ("straight", "f4"),  # The probability that the last sweep came along the straight line.
     ]
 )
 States = NDArray[Any]
@@ -39,14 +41,14 @@ CELL_SIGMA = 0.09
 """Metres between a cell's site and a transmitter in it."""
 RANGE_SIGMA, ROUTE_RANGE_SIGMA, RANGE_SPAN = 0.3, 2.0, 25.0
 """Metres: the error of a straight path's length and of a route's, and the span of any other's."""
-CEILING_DB = 5.0
-"""The width of the band under the loudest level, in which a saturated receiver's readings lie."""
+ECHO_DB = 6.0
+"""A weaker path counts as an echo from this far over the noise."""
 LEAST_LIKELIHOOD, LEAST_SHARE = 1e-6, 0.05
 
 
 def unheard_cell(model: RadioModel) -> tuple[float, ...]:
     gain, loss = model.gain_sigma_db**2, model.wall_loss_sigma_db**2
-    return 0.0, model.gain_db, model.wall_loss_db, gain, loss, 0.0, 0.0, 0.0, 0.0
+    return 0.0, model.gain_db, model.wall_loss_db, gain, loss, 0.0, 0.0, 0.0
 
 
 @kernel
@@ -65,13 +67,35 @@ def log_odds(states: States, cells: Indices, ways: Ways, model: RadioModel) -> A
 
 
 @kernel
-def update(states: States, cells: Indices, ways: Ways, z: Any, model: RadioModel) -> None:
+def echoes_at(sites: Array, legs: Legs, z: Any) -> Floats:
+    """How much likelier than chance the strongest path is, and the others are, as reflections."""
+    strongest, others = np.ones(1), np.zeros(z.paths)
+    for path in range(1, z.paths):
+        others[path] = not z.levels_db[path] < z.floor_db + ECHO_DB
+    count, variance = others.sum(), z.aoa_sigma**2 + CELL_SIGMA**2 / 4
+    others /= max(count, 1.0)
+    echoes = np.ones((len(sites), 2), np.float32)
+    for i in range(len(sites) if z.paths else 0):
+        for k in range(1 + (count > 0)):
+            shares, x, y = others if k else strongest, sites[i, 0], sites[i, 1]
+            density, _, _ = mirrored_agreement(legs, shares, z.ranges, x, y, variance, CELL_SIGMA)
+            echoes[i, k] = z.sector * density
+    return echoes
+
+
+@kernel
+def update(
+    states: States, cells: Indices, ways: Ways, echoes: Floats, z: Any, model: RadioModel
+) -> Verdicts:
     """Take the measurement `z` into each of these cells."""
+    verdicts = np.empty(len(cells), VERDICT)
     level, has_level = z.levels_db[0], z.paths > 0 and not math.isnan(z.levels_db[0])
     shares = _shares(z, model)
-    clipped = _share(model.saturation_odds) * (level > z.peak_db - CEILING_DB)
+    saturated = _share(model.saturation_odds * z.plateau)
+    at_ceiling = saturated * _student(level - z.ceiling_db, model.saturation_sigma_db**2)
     tempering = z.weight * model.tempering * (1.0 if z.paths else model.silence_tempering)
-    kept, learning = math.exp(-model.fading * z.weight), z.weight * _share(model.level_tempering)
+    kept = math.exp(-z.weight * model.fading * (1.0 if z.paths else model.silence_fading))
+    learning = z.weight * _share(model.level_tempering)
     forgetting = 1 - math.exp(-model.level_fading * z.weight)
     obstacle = math.log(_share(model.furniture_odds))
     weight, walls, loss, noise = np.empty(4), np.zeros(4), np.empty(4), np.empty(4)
@@ -114,7 +138,8 @@ def update(states: States, cells: Indices, ways: Ways, z: Any, model: RadioModel
             along = 1.0
             if not way.is_sealed:
                 along = _agreement(z, shares, way.route_bearing, routed, length, spread)
-            angle[ROUND] = (along + scatter * loosely + diffuse) / (1 + scatter + diffuse)
+            angle[ROUND] = along + scatter * loosely + diffuse + model.mirror_odds * echoes[i, 0]
+            angle[ROUND] /= 1 + scatter + diffuse + model.mirror_odds
 
         # How likely the level is, or that anything at all was heard.
         likelihood = LEAST_LIKELIHOOD
@@ -124,16 +149,23 @@ def update(states: States, cells: Indices, ways: Ways, z: Any, model: RadioModel
             variance += walls[k] * (walls[k] * cell.loss_variance - 2 * cell.covariance)
             if has_level:
                 error[k] = level - expected
-                measured = (1 - clipped) * _student(error[k], variance)
-                density = measured + clipped * _below(-error[k], variance) / CEILING_DB
+                measured = _student(error[k], variance)
+                measured *= 1 - saturated * (level > z.ceiling_db - model.saturation_sigma_db)
+                density = measured + at_ceiling * _below(expected - z.ceiling_db, variance)
                 certainty[k] = measured / density * 4 / (3 * variance + error[k] ** 2)
             else:
                 margin = expected - z.floor_db
                 density = _below(margin if z.paths else -margin, variance)
             weight[k] *= density * angle[k]
             likelihood += weight[k]
-        cell.evidence = kept * cell.evidence + tempering * math.log(likelihood)
-        cell.straight = (weight[SIGHT] + weight[THROUGH]) / likelihood
+        echoed = 1 + _share(model.echo_odds) * (echoes[i, 1] - 1)
+        verdict = verdicts[i]
+        verdict.log_likelihood = math.log(likelihood * echoed)
+        verdict.sight, verdict.through = weight[SIGHT] / likelihood, weight[THROUGH] / likelihood
+        verdict.round, verdict.hidden_error_db = weight[ROUND] / likelihood, error[ROUND]
+        verdict.straight_agreement, verdict.faced = angle[SIGHT], faced
+        verdict.through_share, verdict.wall_loss_db = through, cell.wall_loss_db
+        cell.evidence = kept * cell.evidence + tempering * verdict.log_likelihood
 
         # Learn from each way as far as it explains the sweep.
         rate = learning / likelihood
@@ -146,6 +178,7 @@ def update(states: States, cells: Indices, ways: Ways, z: Any, model: RadioModel
         cell.gain_variance += forgetting * (model.gain_sigma_db**2 - cell.gain_variance)
         cell.loss_variance += forgetting * (model.wall_loss_sigma_db**2 - cell.loss_variance)
         cell.covariance -= forgetting * cell.covariance
+    return verdicts
 
 
 @kernel

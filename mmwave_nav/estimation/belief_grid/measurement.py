@@ -20,6 +20,9 @@ MEASUREMENT = np.dtype(
         ("levels_db", "f8", PATHS),  # NaN where the receiver gives none, like the ranges.
         ("ranges", "f8", PATHS),
         ("peak_db", "f8"),  # The loudest level so far.
+        ("ceiling_db", "f8"),  # The mean of the levels near it, and their weight: a receiver
+        ("plateau", "f8"),  # that keeps giving one level, and none louder, may be saturated.
+        ("rise_db", "f8"),  # Over the recent levels.
         ("floor_db", "f8"),  # The level under which nothing is heard.
         ("weight", "f8"),  # From 0 to 1: how much of an independent sweep this is.
         ("aoa_sigma", "f8"),
@@ -36,6 +39,10 @@ DETECTION_DB = 3.0
 """The usual SNR from which a receiver reports a path."""
 NOISE_SPREAD_DB = 4.0
 """A full set of paths that lie this close together are peaks of the noise: nothing was heard."""
+CEILING_DB = 5.0
+"""The width of the band under the loudest level, in which a saturated receiver's readings lie."""
+RECENT_RATE = 0.25
+"""For each sweep's worth of travel."""
 LEVELS_DB = (-150.0, 150.0)
 UNDECLARED_MIRRORING = 0.15
 """An antenna that has never reported a wave from behind may be a linear array."""
@@ -95,6 +102,8 @@ class Listener:
     def __init__(self) -> None:
         self._novelty, self._pulses = Novelty(), Pulses()
         self._peak_db, self._floor_db = -math.inf, DETECTION_DB
+        self._loudest: deque[tuple[float, float]] = deque(maxlen=200)
+        self._recent_db: float | None = None
         self._hears_behind = False
 
     def measure(self, observation: Observation, receiver: ReceiverParameters) -> Measurements:
@@ -118,6 +127,8 @@ class Listener:
         if not self._pulses.is_pause(count > 0):
             record["weight"] = self._novelty.of(pose, sector)
         record["peak_db"], record["floor_db"] = self._peak_db, self._floor_db
+        if record["weight"] and np.isfinite(self._peak_db):
+            self._follow_level(record)
         record["aoa_sigma"], record["sector"] = receiver.aoa_sigma, sector
         record["facing"] = wrap_angle(pose.yaw + receiver.mount_yaw)
         if receiver.mirrors_behind:
@@ -125,3 +136,16 @@ class Listener:
         elif sector >= math.pi and not self._hears_behind:
             record["mirroring"] = UNDECLARED_MIRRORING
         return measured
+
+    def _follow_level(self, record: Any) -> None:
+        level, weight = np.fmax(record["levels_db"][0], self._floor_db), record["weight"]
+        band = [each for each in self._loudest if each[0] > self._peak_db - CEILING_DB]
+        if band:
+            levels, weights = np.transpose(band)
+            record["ceiling_db"] = np.average(levels, weights=weights)
+            record["plateau"] = weights.sum()
+        if record["paths"] and level > self._peak_db - CEILING_DB:
+            self._loudest.append((level, weight))
+        recent_db = level if self._recent_db is None else self._recent_db
+        record["rise_db"] = level - recent_db
+        self._recent_db = recent_db + RECENT_RATE * weight * record["rise_db"]

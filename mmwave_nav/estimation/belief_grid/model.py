@@ -1,9 +1,10 @@
-"""The radio model's constants. docs/method.md explains the model; `mmwave-nav train` fits them."""
+"""What `mmwave-nav train` fits for the belief grid. docs/method.md explains the model."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from mmwave_nav.estimation.belief_grid.correction import Correction
 from mmwave_nav.files.arrays import SHIPPED_MODELS, read_model, write_model
 from mmwave_nav.files.text import FilePath
 
@@ -24,8 +25,9 @@ class RadioModel(NamedTuple):
     through_count: float = 0.5
     round_count: float = 0.5
     """As if a hidden source had been heard this often through the walls, and round them."""
-    saturation_odds: float = 1.0
-    """That a level near the loudest so far was clipped by the receiver."""
+    saturation_odds: float = 0.2
+    """That the receiver is saturated, for each sweep at about the loudest level so far."""
+    saturation_sigma_db: float = 1.5
 
     # In sight.
     sight_m: float = 6.0
@@ -56,6 +58,10 @@ class RadioModel(NamedTuple):
     """That the wave comes only loosely from the source's side, and how loosely, in radians."""
     diffuse_odds: float = 0.3
     """That it comes from anywhere at all."""
+    mirror_odds: float = 0.3
+    """That it comes from the source's mirror image in a mapped wall."""
+    echo_odds: float = 0.3
+    """The same for the weaker paths, whichever way the strongest came."""
 
     # Stray paths: all that is heard when the best path is shaded, or outside the antenna's sector.
     stray_odds: float = 0.04
@@ -73,6 +79,8 @@ class RadioModel(NamedTuple):
     """A further factor for silence."""
     fading: float = 0.025
     """The rate at which evidence is forgotten, since transmitters move and maps are corrected."""
+    silence_fading: float = 0.5
+    """A factor on it while nothing is heard."""
     level_fading: float = 0.01
 
     # The prior: each is the odds against a cell, beside one on open, mapped floor.
@@ -83,16 +91,23 @@ class RadioModel(NamedTuple):
     cramped_odds: float = 2.0
     horizon_odds: float = 0.3
 
+
+class GridModel(NamedTuple):
+    radio: RadioModel = RadioModel()
+    correction: Correction | None = None
+
     def save(self, path: FilePath) -> None:
-        write_model(path, FORMAT_VERSION, self._asdict())
+        weights = self.correction._asdict() if self.correction else {}
+        write_model(path, FORMAT_VERSION, self.radio._asdict() | weights)
 
     @classmethod
-    def load(cls, path: FilePath) -> "RadioModel":
+    def load(cls, path: FilePath) -> "GridModel":
         with read_model(path, FORMAT_VERSION, "belief") as arrays:
-            model = cls(*(float(arrays[name]) for name in cls._fields))
-            if not (np.isfinite(model).all() and min(model) > 0):
+            radio = RadioModel(*(float(arrays[name]) for name in RadioModel._fields))
+            if not (np.isfinite(radio).all() and min(radio) > 0):
                 raise ValueError("a constant is not positive")
-        return model
+            is_corrected = any(name in arrays for name in Correction._fields)
+            return cls(radio, Correction.from_arrays(arrays) if is_corrected else None)
 
 
 def format_of(path: FilePath) -> int:

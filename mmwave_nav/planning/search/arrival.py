@@ -33,7 +33,8 @@ LEAST_PARALLAX, PARALLAX_AT_AN_EDGE = math.radians(45), math.radians(170)
 EDGE_DISTANCE = 0.3
 """Metres within which the edge of a wall could be what the bearings point at."""
 QUIETER_DB = 8.0
-"""At the transmitter, the level is at most this far under the loudest of the approach."""
+"""At the transmitter, the level is at most this far under the loudest of the approach, but for
+what a nearer viewpoint gained by being nearer."""
 ROOM_TO_JUDGE = 0.3
 """Metres that the arrival radius leaves at least beyond the robot's edge."""
 
@@ -95,6 +96,7 @@ class ArrivalTest:
         agrees = misses < AGREEMENT_SIGMAS * sigma
         if not agrees[-1] or agrees[-NEWEST:].sum() < NEWEST - 1:
             return "the newest bearings disagree"
+        levels_db += 20 * np.log10(np.clip(distances / (distances[-1] + 1e-9), 0.01, 1.0))
         if levels_db[-NEWEST:].max() < levels_db.max() - QUIETER_DB:
             return "it was louder elsewhere"
 

@@ -29,15 +29,19 @@ LOCATED_SIGMA = 1.0
 """Metres. An estimate this sharp is worth confirming."""
 CONFIRM_RADII = 3.0
 """Confirming begins this many arrival radii from the estimate."""
+FAR_SHARE = 0.3
+"""With this probability behind walls, routes may run any distance through unknown space."""
+CLOSE_SHARE = 0.25
+"""A vaguer belief is worth confirming if it has this probability so near, and in sight."""
 SUPPORT, SUPPORT_RADIUS = 0.5, 0.6
 """The grid bears a filter out if it has this probability within these metres of it."""
 AT_GOAL = 0.15
 HOLD_DISTANCE, HOLD_TIME = 0.15, 1.5
 """A goal is kept for these metres or seconds: no base can chase one at a fast radio's rate."""
-FRUITLESS_M = 10.0
+FRUITLESS_M = 20.0
 """Metres on searched ground after which the belief has led nowhere."""
 SEARCHED_WORTH = 0.3
-"""Of a searched cell that is out of sight, since the belief forgets."""
+"""Of a searched cell, since the belief forgets."""
 LAST_CHANCE_M = 30.0
 """Metres for which a signal is still followed once all within reach has been searched."""
 WAY_OUT_RADIUS, WAY_OUT_TRIES = 2.0, 12
@@ -80,18 +84,22 @@ class BeliefSearch(Strategy):
 
         lattice = self._lattice = self._lattice or Lattice(situation.terrain)
         lattice.update(pose.position)
-        probability, reach = (
-            goals.on_lattice(posterior, lattice),
-            reach_from(lattice, pose.position),
-        )
+        probability = goals.on_lattice(posterior, lattice)
+        reach = reach_from(lattice, pose.position, situation.walls)
+        chances = goals.within_reach(probability, lattice, reach)
+        if situation.belief.transmitter and chances.sum() < 1 - FAR_SHARE:
+            reach = reach_from(lattice, pose.position, situation.walls, depth=math.inf)
+            chances = goals.within_reach(probability, lattice, reach)
+        centre = located.position if located else _close_ahead(situation, chances, lattice, reach)
         # Standing counts as driving a little, so that a search ends even if the robot cannot move.
         driven_m = np.clip(math.dist(pose[:2], self._chosen_at[:2]), HOLD_DISTANCE, 1.0)
         self._coverage.update(driven_m, lattice, reach)
-        chances = goals.within_reach(probability, lattice, reach) + 1e-30
-        chances *= self._coverage.freshness * (reach.length[reach.cells] > AT_GOAL)
+        chances = (
+            (chances + 1e-30) * self._coverage.freshness * (reach.length[reach.cells] > AT_GOAL)
+        )
         choice = (
             self._give_up(situation, reach, probability)
-            or self._confirm(situation, located, reach)
+            or self._confirm(situation, centre, reach)
             or self._recover(pose, lattice, reach)
             or self._explore(situation, chances, lattice, reach)
             or self._approach(situation, chances, lattice, reach)
@@ -130,19 +138,18 @@ class BeliefSearch(Strategy):
             return Ending(Outcome.UNREACHABLE, "the transmitter is heard, but is nowhere in reach")
         return None
 
-    def _confirm(self, situation: Situation, located: Estimate | None, reach: Reach) -> Goal | None:
+    def _confirm(self, situation: Situation, centre: Array | None, reach: Reach) -> Goal | None:
         position, terrain, parameters = (
             situation.pose.position,
             situation.terrain,
             situation.parameters,
         )
         circling, self._circling = self._circling, None
-        if located is None or not self._arrival.viewpoints:
+        if centre is None or not self._arrival.viewpoints:
             return None
-        centre = located.position
         if math.dist(position, centre) > CONFIRM_RADII * arrival_radius(parameters):
             return None
-        if outline_at(terrain, position, centre).depth > SHELF_DEPTH + located.sigma:
+        if outline_at(terrain, position, centre).depth > SHELF_DEPTH + SPACING:
             return None
         if len(reach.cells) and self._coverage.freshness[0] < 1e-3:
             return None
@@ -207,8 +214,8 @@ class BeliefSearch(Strategy):
     def _approach(
         self, situation: Situation, chances: Array, lattice: Lattice, reach: Reach
     ) -> Goal:
-        is_open = self._coverage.unsearched | reach.direct[reach.cells]
-        worth = chances * np.where(is_open, 1.0, SEARCHED_WORTH) / _cost(situation, reach)
+        worth = chances * np.where(self._coverage.unsearched, 1.0, SEARCHED_WORTH)
+        worth /= _cost(situation, reach)
         cell = self._voting.elect(worth, reach, situation.parameters.search.hysteresis)
         return _goal(
             situation,
@@ -244,6 +251,17 @@ def _supported(situation: Situation) -> Estimate | None:
 def _located(situation: Situation) -> Estimate | None:
     estimate = _supported(situation) or situation.belief.transmitter
     return estimate if estimate and estimate.sigma < LOCATED_SIGMA else None
+
+
+def _close_ahead(
+    situation: Situation, chances: Array, lattice: Lattice, reach: Reach
+) -> Array | None:
+    """Driving straight at a transmitter gives no range, and would end on top of it."""
+    radius = CONFIRM_RADII * arrival_radius(situation.parameters)
+    weights = chances * (reach.direct[reach.cells] & (reach.length[reach.cells] < radius))
+    if weights.sum() < CLOSE_SHARE:
+        return None
+    return weights @ lattice.sites.take(reach.cells, axis=0) / weights.sum()
 
 
 def _faces(situation: Situation, estimate: Estimate) -> bool:

@@ -12,17 +12,21 @@ from numpy.typing import NDArray
 
 from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, View, block_of
 from mmwave_nav.estimation.belief_grid.measurement import Measurements
-from mmwave_nav.estimation.belief_grid.model import RadioModel
+from mmwave_nav.estimation.belief_grid.model import GridModel
 from mmwave_nav.estimation.belief_grid.ways import THROUGH_WALLS, WAYS, Ways
 from mmwave_nav.geometry import Array
 from mmwave_nav.mapping.lattice import Lattice
+from mmwave_nav.mapping.reach import Floats
 from mmwave_nav.mapping.routes import Indices
 from mmwave_nav.navigator import Navigator
+from mmwave_nav.radio.observation import Observation
 from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.training.belief.worlds import Lesson
 
 MOST_STEPS = 120
-KEPT_CELLS = 70
+KEPT_CELLS = 50
+QUICK = {"trajectory.optimize": False, "bank.reflections": False}
+"""These cost time, and hardly change where the robot goes."""
 
 
 class Episode(NamedTuple):
@@ -32,39 +36,66 @@ class Episode(NamedTuple):
     truth: NDArray[np.int64]
     """Which kept cell holds the transmitter."""
     ways: Ways
+    echoes: Floats
     log_weights: Array
     """The log of how many cells a kept one stands for; -inf where it is no candidate."""
 
 
-def run_episode(lesson: Lesson, model: RadioModel, rng: np.random.Generator) -> Episode:
+def run_episodes(lesson: Lesson, model: GridModel, rng: np.random.Generator) -> list[Episode]:
+    """One for the transmitter that is sought, and one for each bystander."""
     simulator, moves_to, move_distance = lesson.simulator, lesson.moves_to, rng.uniform(1.0, 4.0)
-    navigator = Navigator(simulator.parameters)
-    grid = navigator.estimator.grid = BeliefGrid(model)
-    views, measured, truths, mass = [], [], [], 0.0
+    navigator = Navigator(simulator.parameters.updated(QUICK))
+    sought = _Record(simulator, BeliefGrid(model))
+    navigator.estimator.grid = sought.grid
+    others = [_Record(each, BeliefGrid(model, sought.grid.map)) for each in lesson.bystanders]
     for _ in range(MOST_STEPS):
         assert simulator.transmitter is not None
-        pose = simulator.pose
+        pose, known = simulator.pose, simulator.scan()
         if moves_to is not None and math.dist(pose[:2], simulator.transmitter) < move_distance:
             simulator.place_transmitter(moves_to, lesson.survey_there)
             moves_to = None
-        decision = navigator.step(pose, simulator.sweep(), simulator.scan(), time=simulator.time)
-        views.append(grid.view)
-        measured.append(grid.measured)
-        truths.append(_true_cell(grid.view, grid.map.lattice, simulator))
-        weight = np.zeros(len(grid.map.lattice.sites))
-        weight[grid.view.cells] = grid.probability
-        mass += weight
+        decision = navigator.step(pose, simulator.sweep(), known, time=simulator.time)
+        sought.add_step()
+        for other in others:
+            other.simulator.robot.pose = pose
+            heard = Observation(pose, other.simulator.sweep(), np.full(4, 0.25))
+            walls = navigator.converter.last_walls
+            other.grid.update(heard, known, walls, other.simulator.parameters.receiver)
+            other.add_step()
         if decision.finished:
             break
         simulator.step(decision.path, decision.heading)
-    kept, chance = _sample(np.asarray(mass), truths, grid.map.lattice.sites, rng)
-    ways, is_candidate = zip(
-        *(_ways_of(kept, view, grid.map.lattice) for view in views), strict=True
-    )
-    truth = np.searchsorted(kept, truths)
-    counts = np.array(is_candidate) | (np.arange(len(kept)) == truth[:, None])
-    log_weights = np.where(counts, -np.log(chance), -np.inf)
-    return Episode(np.concatenate(measured), truth, np.stack(ways, dtype=WAYS), log_weights)
+    return [record.episode(rng) for record in (sought, *others)]
+
+
+class _Record:
+    def __init__(self, simulator: Simulator, grid: BeliefGrid) -> None:
+        self.simulator, self.grid = simulator, grid
+        self._steps: list[tuple[View, Measurements, Floats, int]] = []
+        self._mass = np.zeros(0)
+
+    def add_step(self) -> None:
+        grid, lattice = self.grid, self.grid.map.lattice
+        truth = _true_cell(grid.view, lattice, self.simulator)
+        if not self._steps:
+            self._mass = np.zeros(len(lattice.sites))
+        self._steps.append((grid.view, grid.measured, grid.echoes, truth))
+        self._mass[grid.view.cells] += grid.probability
+
+    def episode(self, rng: np.random.Generator) -> Episode:
+        lattice = self.grid.map.lattice
+        views, measured, echoes, truths = zip(*self._steps, strict=True)
+        kept, chance = _sample(self._mass, list(truths), lattice.sites, rng)
+        rows, is_candidate = zip(*(_rows_of(kept, view, lattice) for view in views), strict=True)
+        truth = np.searchsorted(kept, truths)
+        counts = np.array(is_candidate) | (np.arange(len(kept)) == truth[:, None])
+        return Episode(
+            np.concatenate(measured),
+            truth,
+            np.stack([view.ways[at] for view, at in zip(views, rows, strict=True)], dtype=WAYS),
+            np.stack([echo[at] for echo, at in zip(echoes, rows, strict=True)]),
+            np.where(counts, -np.log(chance), -np.inf),
+        )
 
 
 def _true_cell(view: View, lattice: Lattice, simulator: Simulator) -> int:
@@ -90,7 +121,7 @@ def _sample(
     return kept, np.minimum(chance[kept], 1.0)
 
 
-def _ways_of(kept: Indices, view: View, lattice: Lattice) -> tuple[Ways, NDArray[np.bool_]]:
+def _rows_of(kept: Indices, view: View, lattice: Lattice) -> tuple[Indices, NDArray[np.bool_]]:
     """A cell that is no candidate yet is like its block, or like the nearest far candidate."""
     rows = np.full(len(lattice.sites), -1)
     rows[view.cells] = np.arange(len(view.cells))
@@ -99,4 +130,4 @@ def _ways_of(kept: Indices, view: View, lattice: Lattice) -> tuple[Ways, NDArray
     far = np.flatnonzero(distances >= min(THROUGH_WALLS - 0.3, distances.max()))
     offsets = lattice.sites[kept[rows < 0], None] - lattice.sites[view.cells[far]]
     rows[rows < 0] = far[np.argmin((offsets**2).sum(axis=-1), axis=1)]
-    return view.ways[rows], is_candidate
+    return rows, is_candidate

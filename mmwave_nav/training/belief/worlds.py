@@ -22,6 +22,7 @@ from mmwave_nav.sim.survey import Survey
 
 HOME_SHARE, MOVED_SHARE = 0.65, 0.08
 """Of the searches. One in a home is half as long as one in an office."""
+BYSTANDERS_AT_HOME, BYSTANDERS_IN_OFFICES = 3, 1
 HOME = {"robot.radius": 0.05, "trajectory.margin": 0.0, "search.map_patience": 3}
 OFFICE = {"robot.radius": 0.18, "search.arrival_radius": 1.0, "search.map_patience": 10}
 
@@ -31,6 +32,8 @@ _load_survey = lru_cache(maxsize=256)(Survey.load)
 
 class Lesson(NamedTuple):
     simulator: Simulator
+    bystanders: list[Simulator]
+    """Other transmitters, which the robot hears but does not seek: more data for little time."""
     moves_to: Array | None = None
     """Where the transmitter goes when the robot first comes near it."""
     survey_there: Survey | None = None
@@ -45,30 +48,39 @@ def draw_lesson(scenarios: Sequence[Scenario], rng: np.random.Generator) -> Less
 
 def _in_a_home(scenarios: Sequence[Scenario], is_moved: bool, rng: np.random.Generator) -> Lesson:
     scenario = scenarios[int(rng.integers(len(scenarios)))]
-    grid, survey = _load_map(scenario.map), scenario.survey and _load_survey(scenario.survey)
-    parameters = Parameters().updated({**HOME, **_receiver(0.35, rng)})
+    grid = _load_map(scenario.map)
     start = _start_near(grid, scenario.start, rng) if rng.random() < 0.5 else scenario.start
-    simulator = Simulator(grid, start, scenario.transmitter, parameters, survey)
-    others = [other for other in scenarios if other.map == scenario.map]
-    other = others[rng.integers(len(others))]
-    if is_moved and other.transmitter:
-        there = other.survey and _load_survey(other.survey)
-        return Lesson(simulator, np.array(other.transmitter), there)
-    return Lesson(simulator)
+
+    def simulator(of: Scenario) -> Simulator:
+        parameters = Parameters().updated({**HOME, **_receiver(0.35, rng)})
+        survey = of.survey and _load_survey(of.survey)
+        return Simulator(grid, start, of.transmitter, parameters, survey)
+
+    here = [each for each in scenarios if each.map == scenario.map and each.transmitter]
+    other, *others = (here[k] for k in rng.integers(len(here), size=1 + BYSTANDERS_AT_HOME))
+    bystanders = [simulator(each) for each in others if each is not scenario]
+    moves_to = np.array(other.transmitter) if is_moved else None
+    there = other.survey and _load_survey(other.survey)
+    return Lesson(simulator(scenario), bystanders, moves_to, there)
 
 
 def _in_an_office(is_moved: bool, rng: np.random.Generator) -> Lesson:
     plan = draw_floor(rng)
     start, transmitter = plan.draw_search(rng.choice(["floor", "floor", "furniture"]), rng)
-    radio = MATERIALS["concrete"]
-    if rng.random() < 0.5:
-        radio = replace(MATERIALS["plasterboard"], wall=rng.uniform(2.0, 12.0))
     lidar = {"sim.lidar_range": rng.choice([4.0, 8.0, 8.0])}
-    parameters = Parameters().updated({**OFFICE, **lidar, **_receiver(0.1, rng)})
-    simulator = Simulator(
-        plan.furnished, start, transmitter, parameters, walls=plan.walls, propagation=radio
-    )
-    return Lesson(simulator, plan.draw_search("floor", rng)[1] if is_moved else None)
+
+    def simulator(transmitter: Array) -> Simulator:
+        radio = MATERIALS["concrete"]
+        if rng.random() < 0.5:
+            radio = replace(MATERIALS["plasterboard"], wall=rng.uniform(2.0, 12.0))
+        parameters = Parameters().updated({**OFFICE, **lidar, **_receiver(0.1, rng)})
+        return Simulator(
+            plan.furnished, start, transmitter, parameters, walls=plan.walls, propagation=radio
+        )
+
+    other, *others = (plan.draw_search("floor", rng)[1] for _ in range(1 + BYSTANDERS_IN_OFFICES))
+    bystanders = [simulator(each) for each in others]
+    return Lesson(simulator(transmitter), bystanders, other if is_moved else None)
 
 
 def _receiver(usual_sigma: float, rng: np.random.Generator) -> dict[str, Any]:
@@ -79,6 +91,7 @@ def _receiver(usual_sigma: float, rng: np.random.Generator) -> dict[str, Any]:
         "sim.aoa_sigma": sigma,
         "sim.snr_offset_db": rng.uniform(-18, 15) * (rng.random() < 0.5),
         "sim.outlier_share": rng.uniform(0.05, 0.3) * (rng.random() < 0.1),
+        "sim.report_range": bool(rng.random() < 0.06),
         "sim.bearing_only": bool(rng.random() < 0.12),
         "receiver.field_of_view_deg": rng.uniform(90, 180) if rng.random() < 0.12 else 360.0,
     }

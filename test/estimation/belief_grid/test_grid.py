@@ -5,11 +5,13 @@ import pytest
 
 from mmwave_nav import Grid, InputError, Parameters, Pose, Sweep
 from mmwave_nav.estimation.belief import CHI2_95
-from mmwave_nav.estimation.belief_grid.grid import BeliefGrid
+from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, WaveMap
 from mmwave_nav.estimation.belief_grid.likelihood import CELL
-from mmwave_nav.estimation.belief_grid.model import SHIPPED, RadioModel
+from mmwave_nav.estimation.belief_grid.model import SHIPPED, GridModel, RadioModel
 from mmwave_nav.files.arrays import write_model
 from mmwave_nav.geometry import bearing
+from mmwave_nav.mapping.converter import MapConverter
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.radio.observation import Observation
 
 TRANSMITTER = np.array([5.1, 3.9])
@@ -21,11 +23,12 @@ def hall():
     return Grid(cells, 0.05)
 
 
-def after(poses, sweep_at, grid=None, **constants):
-    belief, grid = BeliefGrid(RadioModel.load(SHIPPED)._replace(**constants)), grid or hall()
+def after(poses, sweep_at, grid=None, model=None):
+    belief, grid = BeliefGrid(model or GridModel.load(SHIPPED)), grid or hall()
+    walls = MapConverter(Parameters()).walls(grid)
     for pose in poses:
         observation = Observation(pose, sweep_at(pose), np.full(4, 0.25))
-        candidates = belief.update(observation, grid, Parameters().receiver)
+        candidates = belief.update(observation, grid, walls, Parameters().receiver)
     return belief, candidates
 
 
@@ -98,9 +101,7 @@ def test_it_infers_the_gain_and_the_loss_of_a_wall(gain_db, wall_loss_db):
     grid = hall()
     grid.cells[20:, 79:81] = 100
     path = [*np.linspace((2.5, 5.5), (3.5, 1.5), 16), *np.linspace((4.5, 0.5), (7.0, 4.0), 16)]
-    belief, candidates = after(
-        [Pose(*p) for p in path], in_free_space(gain_db, wall_loss_db), grid, saturation_odds=1e-6
-    )
+    belief, candidates = after([Pose(*p) for p in path], in_free_space(gain_db, wall_loss_db), grid)
     assert math.dist(candidates.estimate().position, TRANSMITTER) < 0.3
     assert best_cell(belief, candidates)["gain_db"] == pytest.approx(gain_db, abs=2.5)
     assert best_cell(belief, candidates)["wall_loss_db"] == pytest.approx(wall_loss_db, abs=3)
@@ -124,11 +125,33 @@ def test_a_range_puts_one_bearing_at_a_distance():
     assert math.dist(candidates.estimate().position, TRANSMITTER) < 0.5
 
 
-def test_a_file_that_is_no_model_of_a_known_version_is_refused(tmp_path):
-    path, constants = tmp_path / "model.npz", RadioModel()._asdict()
-    write_model(path, 99, constants)
-    with pytest.raises(InputError, match="99"):
-        RadioModel.load(path)
-    write_model(path, 2, constants | {"sight_m": -1.0})
-    with pytest.raises(InputError, match="not a belief model"):
-        RadioModel.load(path)
+def test_a_weaker_path_off_a_mapped_wall_puts_one_bearing_at_a_distance():
+    pose, image = Pose(2.0, 3.9), TRANSMITTER * (1, -1) + (0, 2 * 5.95)
+    sweep = Sweep([0.0, bearing(pose.position, image)], [50.0, 40.0])
+    near = [
+        after([pose] * 20, lambda _, heard=heard: heard)[1].posterior().within(1.0, TRANSMITTER)
+        for heard in (sweep, Sweep([0.0, math.pi], [50.0, 40.0]))
+    ]
+    assert near[0] > 1.1 * near[1]
+
+
+def test_a_shared_map_notices_a_grid_that_is_changed_in_place():
+    grid, position, wave_map = hall(), np.array([2.0, 2.0]), WaveMap()
+    first = wave_map.view(position, grid, Walls())
+    assert wave_map.view(position, grid, Walls()) is first
+    grid.cells[:, 80] = 100
+    assert wave_map.view(position, grid, Walls()).ways["walls"].sum() > first.ways["walls"].sum()
+
+
+@pytest.mark.parametrize(
+    ("version", "damage", "cause"),
+    [
+        (99, {}, "99"),
+        (2, {"sight_m": -1.0}, "not a belief model"),
+        (2, {"hidden_bias": np.zeros(3)}, "not a belief model"),
+    ],
+)
+def test_a_file_that_is_no_model_of_a_known_version_is_refused(tmp_path, version, damage, cause):
+    write_model(tmp_path / "model.npz", version, RadioModel()._asdict() | damage)
+    with pytest.raises(InputError, match=cause):
+        GridModel.load(tmp_path / "model.npz")

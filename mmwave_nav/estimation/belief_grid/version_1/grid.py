@@ -15,6 +15,7 @@ from mmwave_nav.estimation.belief_grid.version_1.listening import Listener
 from mmwave_nav.estimation.belief_grid.version_1.model import RATES, BeliefModel, fading
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.lattice import Lattice, Layer
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.reach import reach_from
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.parameters.receiver import ReceiverParameters
@@ -39,7 +40,7 @@ class NetworkGrid:
         self._passes = Layer(NEVER_NEAR, 0.0)
 
     def update(
-        self, observation: Observation, grid: Grid, receiver: ReceiverParameters
+        self, observation: Observation, grid: Grid, walls: Walls, receiver: ReceiverParameters
     ) -> Candidates:
         lattice, position = self._lattice, observation.pose.position
         lattice.terrain.update(grid)

@@ -1,0 +1,46 @@
+"""Runs the radio model over a kept search, and scores the result."""
+
+import numpy as np
+
+from mmwave_nav.estimation.belief_grid import correction, likelihood
+from mmwave_nav.estimation.belief_grid.correction import FEATURES, describe
+from mmwave_nav.estimation.belief_grid.likelihood import States, log_odds, update
+from mmwave_nav.estimation.belief_grid.model import RadioModel
+from mmwave_nav.geometry import Array
+from mmwave_nav.jit import kernel
+from mmwave_nav.mapping.reach import Floats
+from mmwave_nav.training.belief.episodes import Episode
+
+
+def replay(model: RadioModel, episode: Episode, describes: bool = False) -> tuple[Array, Floats]:
+    """By step and cell, the log-odds; and with `describes`, the correction's features."""
+    steps, cells = episode.ways.shape
+    states = np.array([likelihood.unheard_cell(model)] * cells, likelihood.CELL)
+    passes = np.array([correction.UNPASSED] * cells, np.float32)
+    features = np.empty((steps * describes, cells, FEATURES), np.float32)
+    return _replay(states, passes, features, episode, model), features
+
+
+def step_losses(odds: Array, episode: Episode) -> tuple[Array, Array]:
+    """Minus the log-probability of the true cell after each step, and its gradient."""
+    weighted = odds + episode.log_weights
+    weighted -= weighted.max(axis=1, keepdims=True)
+    gradient, truth = np.exp(weighted), (np.arange(len(odds)), episode.truth)
+    totals = gradient.sum(axis=1)
+    gradient /= totals[:, None]
+    gradient[truth] -= 1
+    return np.log(totals) - weighted[truth], gradient
+
+
+@kernel
+def _replay(
+    states: States, passes: Floats, features: Floats, episode: Episode, model: RadioModel
+) -> Array:
+    cells, odds = np.arange(len(states)).astype(np.int32), np.empty(episode.ways.shape)
+    for t in range(len(odds)):
+        ways, echoes, z = episode.ways[t], episode.echoes[t], episode.measured[t]
+        verdicts = update(states, cells, ways, echoes, z, model)
+        odds[t] = log_odds(states, cells, ways, model)
+        if len(features):
+            features[t] = describe(passes, ways, echoes, verdicts, z)
+    return odds
