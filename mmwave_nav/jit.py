@@ -32,7 +32,7 @@ def kernel(function: Function) -> Function:
     except RuntimeError:  # Neither the install nor the home folder is writable.
         return cast(Function, numba.njit(**options)(function))
     if is_jitted(compiled) and sys.platform != "win32":
-        compiled.compile = _in_turn(compiled)(compiled.compile)
+        compiled.compile = _in_turn(compiled)(compiled.compile)  # type: ignore[method-assign]
     return cast(Function, compiled)
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,8 @@ from mmwave_nav.geometry import Array, Pose
 
 CHI2_95 = 5.991
 """The squared Mahalanobis distance that bounds a 95% ellipse in the plane."""
+SUPPORT, SUPPORT_RADIUS = 0.7, 0.6
+"""The grid bears a filter out if it has this probability within these metres of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,3 +85,15 @@ class Belief:
     hypotheses: tuple[Hypothesis, ...] = ()
     """Heaviest first."""
     posterior: Posterior | None = None
+
+    @cached_property
+    def line_of_sight(self) -> Estimate | None:
+        """The line-of-sight filter's estimate, if the grid bears it out."""
+        direct = (each.estimate for each in self.hypotheses if each.propagation is Propagation.LOS)
+        estimate = next(direct, None)
+        return estimate if self.bears_out(estimate) else None
+
+    def bears_out(self, estimate: Estimate | None) -> bool:
+        if estimate is None or self.posterior is None:
+            return False
+        return self.posterior.within(SUPPORT_RADIUS, estimate.position) > SUPPORT

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mmwave_nav.estimation.belief import CHI2_95, Belief, Estimate, Hypothesis, Propagation
+from mmwave_nav.estimation.belief import Belief, Estimate
 from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, WaveMap
 from mmwave_nav.estimation.belief_grid.model import SHIPPED, GridModel, format_of
 from mmwave_nav.estimation.belief_grid.version_1.grid import NetworkGrid
@@ -16,8 +16,6 @@ from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.observation import LinkState, Observation
 
-TRUSTED_UPDATES, TRUSTED_SIGMA = 5, 0.3
-"""The bearings, and the grid's σ in metres, from which the line-of-sight filter is reported."""
 LEAST_STRAIGHT = 0.35
 """The line-of-sight filter hears every bearing with this trust, or it could never contradict."""
 
@@ -52,8 +50,12 @@ class Estimator:
         if candidates.straight is not None and len(observation.sweep):
             observation = _relinked(observation, candidates.straight)
         hypotheses = self._bank.update(observation, walls, seed=coarse)
-        best = _sharpened(coarse, hypotheses) if coarse else None
-        return Belief(self._widened(best), hypotheses, candidates.posterior())
+        belief = Belief(coarse, hypotheses, candidates.posterior())
+        # The filter resolves less than a cell.
+        best = min(
+            filter(None, [coarse, belief.line_of_sight]), key=lambda each: each.sigma, default=None
+        )
+        return replace(belief, transmitter=self._widened(best))
 
     def _widened(self, estimate: Estimate | None) -> Estimate | None:
         """An error in the robot's position is an error in all that it measures."""
@@ -79,17 +81,3 @@ def _relinked(observation: Observation, straight: float) -> Observation:
     reflected = links[LinkState.FIRST_ORDER :]
     reflected *= (1 - links[LinkState.LOS]) / reflected.sum()
     return replace(observation, link_probabilities=links)
-
-
-def _sharpened(coarse: Estimate, hypotheses: tuple[Hypothesis, ...]) -> Estimate:
-    """The line-of-sight filter resolves less than a cell, once the grid bears it out."""
-    for hypothesis in hypotheses:
-        estimate = hypothesis.estimate
-        if (
-            hypothesis.propagation is Propagation.LOS
-            and hypothesis.updates >= TRUSTED_UPDATES
-            and estimate.sigma < coarse.sigma < TRUSTED_SIGMA
-            and coarse.squared_mahalanobis(estimate.position) < CHI2_95
-        ):
-            return estimate
-    return coarse

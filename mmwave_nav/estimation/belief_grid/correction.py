@@ -71,7 +71,7 @@ class Correction(NamedTuple):
 def fading(weight: Any) -> tuple[Floats, Floats]:
     """By rate, in a last axis, the factors on the old sum and on a new sweep's term."""
     kept = (1 - RATES) ** np.asarray(weight, np.float32)[..., None]
-    return kept, (1 - kept) / np.sqrt(RATES)
+    return kept.astype(np.float32), ((1 - kept) / np.sqrt(RATES)).astype(np.float32)
 
 
 @kernel

@@ -8,12 +8,18 @@ import math
 
 import numpy as np
 
-from mmwave_nav.estimation.belief import Posterior
+from mmwave_nav.estimation.belief import Estimate, Posterior
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.lattice import SPACING, Lattice
-from mmwave_nav.mapping.reach import Floats, Reach
+from mmwave_nav.mapping.reach import Floats, Reach, reach_from
+from mmwave_nav.occupancy import Mask
+from mmwave_nav.planning.strategy import Situation
 
+FAR_SHARE = 0.3
+"""With this probability behind walls, routes may run any distance through unknown space."""
+FRONTIER_DEPTH = 1.0
+"""Metres into unknown space at which a frontier is taken: enough to be through a door."""
 HORIZON = 4.0
 """Metres. A farther cell is approached by way of a goal this far along its route."""
 SAME_WAY = 0.1
@@ -21,7 +27,9 @@ SAME_WAY = 0.1
 SUPPORT_WIDTH, IN_LINE_WIDTH = 0.6, 0.2
 """Radians within which routes support each other, and within which one is of a direction."""
 REVERSAL_FACTOR, REVERSAL_MEMORY = 4.0, 0.93
-"""What a reversal multiplies the hysteresis by, and how much of one outlasts an election."""
+"""What a reversal multiplies the hysteresis by, and its share that outlasts new ground."""
+MOST_REVERSALS = 4.0
+"""So that strong evidence can always turn the robot round."""
 SHELF_REACH = 0.4
 """Metres beyond the robot's radius from which it can tell what lies in a cell too tight for it."""
 
@@ -53,6 +61,56 @@ def within_reach(probability: Array, lattice: Lattice, reach: Reach) -> Array:
     return pooled[reach.cells]
 
 
+class Outlook:
+    """The belief as the robot meets it. Arrays have a value for each of `reach.cells`."""
+
+    def __init__(self, situation: Situation, lattice: Lattice) -> None:
+        position, belief = situation.pose.position, situation.belief
+        assert belief.posterior is not None, "the belief strategy needs the belief grid"
+        lattice.update(position)
+        probability = on_lattice(belief.posterior, lattice)
+        reach = reach_from(lattice, position, situation.walls)
+        chances = within_reach(probability, lattice, reach)
+        if belief.transmitter and chances.sum() < 1 - FAR_SHARE:
+            reach = reach_from(lattice, position, situation.walls, depth=math.inf)
+            chances = within_reach(probability, lattice, reach)
+        self.lattice, self.reach, self.chances = lattice, reach, chances
+        metres = (reach.length[reach.cells] + reach.doubt[reach.cells]).astype(float)
+        self.costs = metres + situation.parameters.search.distance_offset
+
+    def holds(self, point: Array) -> Mask:
+        return np.isin(self.reach.cells, self.lattice.cells_around(point, 0))
+
+    def in_sight(self, radius: float, least: float) -> Estimate | None:
+        """The centre of the probability in sight within `radius`, if there is `least` of it."""
+        cells = self.reach.cells
+        weights = self.chances * (self.reach.direct[cells] & (self.reach.length[cells] < radius))
+        if weights.sum() < least:
+            return None
+        centre = weights @ self.lattice.sites.take(cells, axis=0) / weights.sum()
+        return Estimate(centre, SPACING**2 * np.eye(2))
+
+    def first_on_the_way(self, cell: int, is_open: Mask) -> Array:
+        """Where the route to a cell has just entered unknown space, or else the cell."""
+        reach, opens = self.reach, np.zeros(len(self.reach.length), np.bool_)
+        opens[reach.cells] = is_open
+        while reach.unknown[cell] > FRONTIER_DEPTH and opens[reach.before[cell]]:
+            cell = reach.before[cell]
+        return self.lattice.sites[cell].copy()
+
+    def waypoint(self, cell: int, last: Array | None) -> Array:
+        """Where to drive for a cell. The last waypoint stays while it leads the same way, and so
+        does the path to it."""
+        reach = self.reach
+        while reach.length[cell] > HORIZON:
+            cell = reach.before[cell]
+        for old in () if last is None else self.lattice.cells_around(last, 0):
+            is_aligned = math.cos(reach.heading[old] - reach.heading[cell]) > math.cos(SAME_WAY)
+            if is_aligned and HORIZON / 2 < reach.length[old] <= reach.length[cell]:
+                cell = old
+        return self.lattice.sites[cell].copy()
+
+
 class Voting:
     """Each reversal makes the next one harder, so the robot cannot dither between two goals."""
 
@@ -60,7 +118,7 @@ class Voting:
         self._heading: float | None = None
         self._reversals = 0.0
 
-    def elect(self, worth: Array, reach: Reach, hysteresis: float) -> int:
+    def elect(self, worth: Array, reach: Reach, hysteresis: float, is_new_ground: bool) -> int:
         """The winning cell. `worth` has a value for each of `reach.cells`."""
         bins = np.rint(reach.heading[reach.cells] * (_BINS / math.tau)).astype(int) % _BINS
         votes = _SUPPORT @ np.bincount(bins, worth, _BINS)
@@ -71,20 +129,10 @@ class Voting:
         cell = int(reach.cells[np.argmax(worth * in_line[bins])])
         heading = float(reach.heading[cell])
         is_reversal = self._heading is not None and math.cos(heading - self._heading) < 0
-        self._heading, self._reversals = heading, REVERSAL_MEMORY * self._reversals + is_reversal
+        kept = REVERSAL_MEMORY if is_new_ground else 1.0
+        self._heading = heading
+        self._reversals = min(kept * self._reversals + is_reversal, MOST_REVERSALS)
         return cell
-
-
-def waypoint(cell: int, last: Array | None, lattice: Lattice, reach: Reach) -> Array:
-    """Where to drive for a cell. The last waypoint stays while it leads the same way, and so does
-    the path to it."""
-    while reach.length[cell] > HORIZON:
-        cell = reach.before[cell]
-    for old in () if last is None else lattice.cells_around(last, 0):
-        is_aligned = math.cos(reach.heading[old] - reach.heading[cell]) > math.cos(SAME_WAY)
-        if is_aligned and HORIZON / 2 < reach.length[old] <= reach.length[cell]:
-            cell = old
-    return lattice.sites[cell].copy()
 
 
 @kernel

@@ -11,17 +11,16 @@ import math
 
 import numpy as np
 
-from mmwave_nav.estimation.belief import Estimate, Propagation
+from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.estimation.belief_grid.ways import SHELF_DEPTH
 from mmwave_nav.geometry import Array, Pose, bearing, wrap_angle
 from mmwave_nav.mapping.lattice import SPACING, Lattice
-from mmwave_nav.mapping.reach import Reach, reach_from
 from mmwave_nav.occupancy import FREE
 from mmwave_nav.planning.decision import Outcome
-from mmwave_nav.planning.search import goals
 from mmwave_nav.planning.search.arrival import ArrivalTest, arrival_radius, outline_at
 from mmwave_nav.planning.search.circling import Circling
 from mmwave_nav.planning.search.coverage import Coverage
+from mmwave_nav.planning.search.goals import Outlook, Voting
 from mmwave_nav.planning.search.panning import Panning
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 
@@ -29,13 +28,12 @@ LOCATED_SIGMA = 1.0
 """Metres. An estimate this sharp is worth confirming."""
 CONFIRM_RADII = 3.0
 """Confirming begins this many arrival radii from the estimate."""
-FAR_SHARE = 0.3
-"""With this probability behind walls, routes may run any distance through unknown space."""
 CLOSE_SHARE = 0.25
 """A vaguer belief is worth confirming if it has this probability so near, and in sight."""
-SUPPORT, SUPPORT_RADIUS = 0.5, 0.6
-"""The grid bears a filter out if it has this probability within these metres of it."""
+STALE = 1e-3
+"""The freshness of a spot at which circling has been in vain."""
 AT_GOAL = 0.15
+"""Metres within which a goal is no place to go."""
 HOLD_DISTANCE, HOLD_TIME = 0.15, 1.5
 """A goal is kept for these metres or seconds: no base can chase one at a fast radio's rate."""
 FRUITLESS_M = 20.0
@@ -45,80 +43,64 @@ SEARCHED_WORTH = 0.3
 LAST_CHANCE_M = 30.0
 """Metres for which a signal is still followed once all within reach has been searched."""
 WAY_OUT_RADIUS, WAY_OUT_TRIES = 2.0, 12
+"""Metres within which a way out of a nook is sought, and to how many of the nearest sites."""
 
 
 class BeliefSearch(Strategy):
     def __init__(self, lattice: Lattice | None = None, coverage: Coverage | None = None) -> None:
         """The searches for several transmitters may share the robot's lattice and coverage."""
         self._lattice, self._coverage = lattice, coverage or Coverage()
-        self._arrival, self._panning = ArrivalTest(), Panning()
+        self._arrival, self._panning, self._voting = ArrivalTest(), Panning(), Voting()
         self._objection = ""
         self._circling: Circling | None = None
         self._goal: Goal | None = None
         self._chosen_at, self._chosen_when = Pose(0.0, 0.0), 0.0
-        self._voting = goals.Voting()
         self._frontier: Array | None = None
-        self._detours = self._cells_owed = 0
+        self._detours = self._frontiers_owed = 0
 
     def hear(self, situation: Situation) -> Ending | None:
         """Take in a sweep, and judge arrival. `choose` does this too."""
-        estimate, located = _supported(situation), _located(situation)
+        estimate, located = _line_of_sight(situation), _located(situation)
         if len(situation.observation.sweep) and (not located or _faces(situation, located)):
             self._arrival.add(situation)
-        self._objection = (
-            self._arrival.objection(situation, estimate) if estimate else "it is vague"
-        )
+        self._objection = "the estimate is still vague"
+        if estimate:
+            self._objection = self._arrival.objection(situation, estimate)
         if self._objection:
             return None
         return Ending(Outcome.FOUND, "at the transmitter: bearings from several sides meet here")
 
     def choose(self, situation: Situation) -> Goal | Look | Ending:
-        if arrival := self.hear(situation):
-            return arrival
-        pose, posterior, located = situation.pose, situation.belief.posterior, _located(situation)
-        assert posterior is not None, "the belief strategy needs the belief grid"
-        if look := self._listen(situation, located):
-            return look
-        if self._goal and self._holds(situation, self._goal):
-            return self._goal
-
-        lattice = self._lattice = self._lattice or Lattice(situation.terrain)
-        lattice.update(pose.position)
-        probability = goals.on_lattice(posterior, lattice)
-        reach = reach_from(lattice, pose.position, situation.walls)
-        chances = goals.within_reach(probability, lattice, reach)
-        if situation.belief.transmitter and chances.sum() < 1 - FAR_SHARE:
-            reach = reach_from(lattice, pose.position, situation.walls, depth=math.inf)
-            chances = goals.within_reach(probability, lattice, reach)
-        centre = located.position if located else _close_ahead(situation, chances, lattice, reach)
+        if at_once := self.hear(situation) or self._listen(situation) or self._held(situation):
+            return at_once
+        pose = situation.pose
+        self._lattice = self._lattice or Lattice(situation.terrain)
+        outlook = Outlook(situation, self._lattice)
         # Standing counts as driving a little, so that a search ends even if the robot cannot move.
         driven_m = np.clip(math.dist(pose[:2], self._chosen_at[:2]), HOLD_DISTANCE, 1.0)
-        self._coverage.update(driven_m, lattice, reach)
-        chances = (
-            (chances + 1e-30) * self._coverage.freshness * (reach.length[reach.cells] > AT_GOAL)
-        )
+        self._coverage.update(driven_m, outlook.lattice, outlook.reach)
         choice = (
-            self._give_up(situation, reach, probability)
-            or self._confirm(situation, centre, reach)
-            or self._recover(pose, lattice, reach)
-            or self._explore(situation, chances, lattice, reach)
-            or self._approach(situation, chances, lattice, reach)
+            self._give_up(situation, outlook)
+            or self._confirm(situation, outlook)
+            or self._recover(situation, outlook)
+            or self._explore(situation, outlook)
+            or self._approach(situation, outlook)
         )
         self._goal = choice if isinstance(choice, Goal) else None
         self._chosen_at, self._chosen_when = pose, situation.time
         return choice
 
-    def _holds(self, situation: Situation, goal: Goal) -> bool:
-        position = situation.pose.position
+    def _held(self, situation: Situation) -> Goal | None:
+        goal, position = self._goal, situation.pose.position
         turned = abs(wrap_angle(situation.pose.yaw - self._chosen_at.yaw))
-        return (
-            situation.time - self._chosen_when < HOLD_TIME + turned
-            and math.dist(position, self._chosen_at[:2]) < HOLD_DISTANCE
-            and math.dist(position, goal.position) > AT_GOAL / 2
-        )
+        if goal is None or math.dist(position, goal.position) <= AT_GOAL / 2:
+            return None
+        is_recent = situation.time - self._chosen_when < HOLD_TIME + turned
+        is_near = math.dist(position, self._chosen_at[:2]) < HOLD_DISTANCE
+        return goal if is_recent and is_near else None
 
-    def _listen(self, situation: Situation, located: Estimate | None) -> Look | None:
-        pose, receiver = situation.pose, situation.parameters.receiver
+    def _listen(self, situation: Situation) -> Look | None:
+        pose, receiver, located = situation.pose, situation.parameters.receiver, _located(situation)
         if located is None:
             self._panning.turn_round(pose, receiver.field_of_view_deg, situation.time)
         elif self._circling and not _faces(situation, located):
@@ -129,105 +111,89 @@ class BeliefSearch(Strategy):
         heading = self._panning.heading(pose, situation.time)
         return None if heading is None else Look(heading, "listen: turning the antenna")
 
-    def _give_up(self, situation: Situation, reach: Reach, probability: Array) -> Ending | None:
-        if self._coverage.unsearched.any() or not len(reach.cells):
+    def _give_up(self, situation: Situation, outlook: Outlook) -> Ending | None:
+        if self._coverage.unsearched.any() or not len(outlook.chances):
             return None
         if situation.belief.transmitter is None:
             return Ending(Outcome.NO_TRANSMITTER, "searched all within reach and heard nothing")
-        if self._coverage.fruitless_m > LAST_CHANCE_M * (0.2 + probability[reach.cells].sum()):
+        if self._coverage.fruitless_m > LAST_CHANCE_M * (0.2 + outlook.chances.sum()):
             return Ending(Outcome.UNREACHABLE, "the transmitter is heard, but is nowhere in reach")
         return None
 
-    def _confirm(self, situation: Situation, centre: Array | None, reach: Reach) -> Goal | None:
-        position, terrain, parameters = (
-            situation.pose.position,
-            situation.terrain,
-            situation.parameters,
-        )
+    def _confirm(self, situation: Situation, outlook: Outlook) -> Goal | None:
+        position, terrain = situation.pose.position, situation.terrain
+        radius = CONFIRM_RADII * arrival_radius(situation.parameters)
         circling, self._circling = self._circling, None
-        if centre is None or not self._arrival.viewpoints:
+        # Driving straight at a vague belief gives no range, and would end on the transmitter.
+        suspect = _located(situation) or outlook.in_sight(radius, CLOSE_SHARE)
+        if suspect is None or not self._arrival.viewpoints:
             return None
-        if math.dist(position, centre) > CONFIRM_RADII * arrival_radius(parameters):
+        centre = suspect.position
+        if math.dist(position, centre) > radius:
             return None
-        if outline_at(terrain, position, centre).depth > SHELF_DEPTH + SPACING:
-            return None
-        if len(reach.cells) and self._coverage.freshness[0] < 1e-3:
+        if outline_at(terrain, position, centre).depth > SHELF_DEPTH + suspect.sigma / 2:
             return None
         came_from = self._arrival.viewpoints[-min(8, len(self._arrival.viewpoints))].position
         circling = circling or Circling(centre, came_from, position)
-        point = circling.next_goal(centre, position, terrain, parameters)
-        if point is None:
+        point = circling.next_goal(centre, position, terrain, situation.parameters)
+        if point is None or (self._coverage.freshness[outlook.holds(point)] < STALE).any():
             return None
         self._circling = circling
         return _goal(situation, point, f"confirm: {self._objection}")
 
-    def _recover(self, pose: Pose, lattice: Lattice, reach: Reach) -> Goal | Look | None:
+    def _recover(self, situation: Situation, outlook: Outlook) -> Goal | Look | None:
         """In a crooked nook no site is a straight step away, but the fine grid may know a way."""
-        if len(reach.cells):
+        if len(outlook.chances):
             return None
-        terrain, graph = lattice.terrain, lattice.graph
-        cells = lattice.cells_around(pose.position, round(WAY_OUT_RADIUS / SPACING))
-        fits = graph.clearance.flat[cells] >= terrain.body.needed
-        sites = lattice.sites[cells[fits & (graph.states.flat[cells] == FREE)]]
-        nearest = sites[np.argsort(np.hypot(*(sites - pose.position).T))[:WAY_OUT_TRIES]]
-        routes = [terrain.route(pose.position, site) for site in nearest]
+        position, terrain, lattice = situation.pose.position, situation.terrain, outlook.lattice
+        cells = lattice.cells_around(position, round(WAY_OUT_RADIUS / SPACING))
+        fits = lattice.graph.clearance.flat[cells] >= terrain.body.needed
+        sites = lattice.sites[cells[fits & (lattice.graph.states.flat[cells] == FREE)]]
+        nearest = sites[np.argsort(np.hypot(*(sites - position).T))[:WAY_OUT_TRIES]]
+        routes = [terrain.route(position, site) for site in nearest]
         way = min((r for r in routes if r.complete), key=lambda route: route.length, default=None)
         if way is None:
-            return Look(pose.yaw, "staying: the map leaves the robot no room to move")
+            return Look(situation.pose.yaw, "staying: the map leaves the robot no room to move")
         return Goal(way.points[-1], "recover: backing out of a tight spot")
 
-    def _explore(
-        self, situation: Situation, chances: Array, lattice: Lattice, reach: Reach
-    ) -> Goal | None:
-        """It keeps to one cell until that is searched. Each detour has more cells than the last."""
-        coverage, cells = self._coverage, reach.cells
-        if coverage.fruitless_m > FRUITLESS_M and self._frontier is None and not self._cells_owed:
-            self._detours += 1
-            self._cells_owed = self._detours
-        is_silent = situation.belief.transmitter is None
-        cell = None
-        if self._frontier is not None:
-            old = lattice.cells_around(self._frontier, 0)
-            if (
-                len(old)
-                and (coverage.unsearched & (coverage.freshness > 0.5))[cells == old[0]].any()
-            ):
-                cell = int(old[0])
-        if cell is None and self._cells_owed and coverage.unsearched.any():
-            self._cells_owed -= 1
-            # The belief is in doubt, so it counts for little, and distance for much.
-            worth = coverage.unsearched * chances**0.25 / _cost(situation, reach) ** 2
-            cell = self._voting.elect(worth, reach, situation.parameters.search.hysteresis)
-        self._frontier = None if cell is None else lattice.sites[cell].copy()
-        if cell is None and is_silent:
-            worth = coverage.unsearched * chances / _cost(situation, reach)
-            cell = self._voting.elect(worth, reach, situation.parameters.search.hysteresis)
-        if cell is None:
+    def _explore(self, situation: Situation, outlook: Outlook) -> Goal | None:
+        """In silence whatever is far looks likely, so it keeps to a frontier until that has been
+        searched. Each time that the belief leads nowhere, it owes one more frontier."""
+        coverage, is_silent = self._coverage, situation.belief.transmitter is None
+        is_open = coverage.unsearched & (coverage.freshness > 0.5)
+        if self._frontier is not None and not is_open[outlook.holds(self._frontier)].any():
+            self._frontier, self._frontiers_owed = None, max(self._frontiers_owed - 1, 0)
+        if coverage.fruitless_m > FRUITLESS_M and not self._frontiers_owed:
+            self._frontiers_owed = self._detours = self._detours + 1
+        if not (coverage.unsearched.any() and (is_silent or self._frontiers_owed)):
+            self._frontier = None
             return None
+        if self._frontier is None:
+            worth = coverage.unsearched * self._worth(outlook)
+            if not is_silent:  # The belief is in doubt, so distance counts for more.
+                worth = worth**0.25 / outlook.costs**1.75
+            cell = self._elect(situation, worth, outlook)
+            self._frontier = outlook.first_on_the_way(cell, is_open)
         reason = "explore: nothing heard yet" if is_silent else "explore: the belief led nowhere"
-        return _goal(
-            situation,
-            goals.waypoint(cell, self._goal and self._goal.position, lattice, reach),
-            reason,
-        )
+        cell = int(outlook.reach.cells[outlook.holds(self._frontier)][0])
+        return self._towards(situation, cell, outlook, reason)
 
-    def _approach(
-        self, situation: Situation, chances: Array, lattice: Lattice, reach: Reach
-    ) -> Goal:
-        worth = chances * np.where(self._coverage.unsearched, 1.0, SEARCHED_WORTH)
-        worth /= _cost(situation, reach)
-        cell = self._voting.elect(worth, reach, situation.parameters.search.hysteresis)
-        return _goal(
-            situation,
-            goals.waypoint(cell, self._goal and self._goal.position, lattice, reach),
-            "approach: following the belief",
-        )
+    def _approach(self, situation: Situation, outlook: Outlook) -> Goal:
+        worth = self._worth(outlook) * np.where(self._coverage.unsearched, 1.0, SEARCHED_WORTH)
+        cell = self._elect(situation, worth, outlook)
+        return self._towards(situation, cell, outlook, "approach: following the belief")
 
+    def _worth(self, outlook: Outlook) -> Array:
+        is_away = outlook.reach.length[outlook.reach.cells] > AT_GOAL
+        return (outlook.chances + 1e-30) * self._coverage.freshness * is_away / outlook.costs
 
-def _cost(situation: Situation, reach: Reach) -> Array:
-    """In metres, for each of `reach.cells`."""
-    offset = situation.parameters.search.distance_offset
-    return (reach.length[reach.cells] + reach.doubt[reach.cells]).astype(float) + offset
+    def _elect(self, situation: Situation, worth: Array, outlook: Outlook) -> int:
+        hysteresis = situation.parameters.search.hysteresis
+        return self._voting.elect(worth, outlook.reach, hysteresis, not self._coverage.fruitless_m)
+
+    def _towards(self, situation: Situation, cell: int, outlook: Outlook, reason: str) -> Goal:
+        last = self._goal.position if self._goal else None
+        return _goal(situation, outlook.waypoint(cell, last), reason)
 
 
 def _goal(situation: Situation, position: Array, reason: str) -> Goal:
@@ -235,33 +201,17 @@ def _goal(situation: Situation, position: Array, reason: str) -> Goal:
     return Goal(position, reason, hypothesis, situation.parameters.search.covariance_weight)
 
 
-def _supported(situation: Situation) -> Estimate | None:
-    """The line-of-sight filter's estimate, if the grid bears it out."""
+def _line_of_sight(situation: Situation) -> Estimate | None:
+    """What decides arrival: the line-of-sight filter, or with no bank the grid's estimate."""
     belief = situation.belief
-    direct = (each.estimate for each in belief.hypotheses if each.propagation is Propagation.LOS)
-    has_bank = situation.parameters.bank.max_hypotheses > 0
-    estimate = next(direct, None) if has_bank else belief.transmitter
-    if estimate is None or belief.posterior is None:
-        return None
-    return (
-        estimate if belief.posterior.within(SUPPORT_RADIUS, estimate.position) > SUPPORT else None
-    )
+    if situation.parameters.bank.max_hypotheses:
+        return belief.line_of_sight
+    return belief.transmitter if belief.bears_out(belief.transmitter) else None
 
 
 def _located(situation: Situation) -> Estimate | None:
-    estimate = _supported(situation) or situation.belief.transmitter
+    estimate = situation.belief.transmitter
     return estimate if estimate and estimate.sigma < LOCATED_SIGMA else None
-
-
-def _close_ahead(
-    situation: Situation, chances: Array, lattice: Lattice, reach: Reach
-) -> Array | None:
-    """Driving straight at a transmitter gives no range, and would end on top of it."""
-    radius = CONFIRM_RADII * arrival_radius(situation.parameters)
-    weights = chances * (reach.direct[reach.cells] & (reach.length[reach.cells] < radius))
-    if weights.sum() < CLOSE_SHARE:
-        return None
-    return weights @ lattice.sites.take(reach.cells, axis=0) / weights.sum()
 
 
 def _faces(situation: Situation, estimate: Estimate) -> bool:

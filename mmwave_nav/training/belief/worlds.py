@@ -53,14 +53,14 @@ def _in_a_home(scenarios: Sequence[Scenario], is_moved: bool, rng: np.random.Gen
 
     def simulator(of: Scenario) -> Simulator:
         parameters = Parameters().updated({**HOME, **_receiver(0.35, rng)})
-        survey = of.survey and _load_survey(of.survey)
+        survey = _load_survey(of.survey) if of.survey else None
         return Simulator(grid, start, of.transmitter, parameters, survey)
 
     here = [each for each in scenarios if each.map == scenario.map and each.transmitter]
     other, *others = (here[k] for k in rng.integers(len(here), size=1 + BYSTANDERS_AT_HOME))
     bystanders = [simulator(each) for each in others if each is not scenario]
     moves_to = np.array(other.transmitter) if is_moved else None
-    there = other.survey and _load_survey(other.survey)
+    there = _load_survey(other.survey) if other.survey else None
     return Lesson(simulator(scenario), bystanders, moves_to, there)
 
 
