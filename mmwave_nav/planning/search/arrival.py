@@ -28,6 +28,8 @@ VIEWPOINTS, NEWEST = 40, 4
 AGREEMENT_SIGMAS = 2.5
 POSITION_ERROR = 0.08
 """Metres by which the pose and the antenna's size blur a bearing's origin."""
+LEAST_SIGMA = 0.05
+"""Metres of error that no number of bearings averages out."""
 LEAST_PARALLAX, PARALLAX_AT_AN_EDGE = math.radians(45), math.radians(170)
 """Between the bearings that agree. No corner casts a shadow as wide as the second."""
 EDGE_DISTANCE = 0.3
@@ -80,7 +82,7 @@ class ArrivalTest:
         """Why the robot cannot yet claim to be at `estimate`; empty if it can."""
         parameters, position = situation.parameters, situation.pose.position
         sigmas = NormalDist().inv_cdf(parameters.search.arrival_confidence)
-        farthest = math.dist(position, estimate.position) + sigmas * estimate.sigma
+        farthest = math.dist(position, estimate.position) + sigmas * math.hypot(estimate.sigma, LEAST_SIGMA)
         if farthest > arrival_radius(parameters):
             return "it may not be near enough"
         if len(self.viewpoints) < NEWEST or not self.has_viewpoint(

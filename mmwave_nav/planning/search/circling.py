@@ -9,7 +9,7 @@ from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.search.arrival import arrival_radius
 
-STAND_OFF_SHARE = 0.6
+STAND_OFF_SHARE = 0.55
 """The circle's radius over the arrival radius. The rest is left for the estimate's error."""
 LEAST_GAP = 0.12
 """Metres between the robot's edge and the estimate, however tight the spot."""

@@ -20,7 +20,7 @@ from mmwave_nav.sim.scenario import Scenario
 from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.sim.survey import Survey
 
-HOME_SHARE, MOVED_SHARE = 0.65, 0.08
+HOME_SHARE, MOVED_SHARE, ENLARGED_SHARE = 0.6, 0.05, 0.15
 """Of the searches. One in a home is half as long as one in an office."""
 BYSTANDERS_AT_HOME, BYSTANDERS_IN_OFFICES = 3, 1
 HOME = {"robot.radius": 0.05, "trajectory.margin": 0.0, "search.map_patience": 3}
@@ -65,26 +65,28 @@ def _in_a_home(scenarios: Sequence[Scenario], is_moved: bool, rng: np.random.Gen
 
 
 def _in_an_office(is_moved: bool, rng: np.random.Generator) -> Lesson:
-    plan = draw_floor(rng)
+    plan, scale = draw_floor(rng), 2.0 if rng.random() < ENLARGED_SHARE else 1.0
     start, transmitter = plan.draw_search(rng.choice(["floor", "floor", "furniture"]), rng)
+    start = Pose(scale * start.x, scale * start.y, start.yaw)
+    furnished, walls = (Grid(g.cells, scale * g.resolution) for g in (plan.furnished, plan.walls))
     lidar = {"sim.lidar_range": rng.choice([4.0, 8.0, 8.0])}
 
     def simulator(transmitter: Array) -> Simulator:
-        radio = MATERIALS["concrete"]
-        if rng.random() < 0.5:
+        radio = MATERIALS[rng.choice(["concrete", "concrete", "homes"])]
+        if rng.random() < 0.4:
             radio = replace(MATERIALS["plasterboard"], wall=rng.uniform(2.0, 12.0))
         parameters = Parameters().updated({**OFFICE, **lidar, **_receiver(0.1, rng)})
         return Simulator(
-            plan.furnished, start, transmitter, parameters, walls=plan.walls, propagation=radio
+            furnished, start, scale * transmitter, parameters, walls=walls, propagation=radio
         )
 
     other, *others = (plan.draw_search("floor", rng)[1] for _ in range(1 + BYSTANDERS_IN_OFFICES))
     bystanders = [simulator(each) for each in others]
-    return Lesson(simulator(transmitter), bystanders, other if is_moved else None)
+    return Lesson(simulator(transmitter), bystanders, scale * other if is_moved else None)
 
 
 def _receiver(usual_sigma: float, rng: np.random.Generator) -> dict[str, Any]:
-    sigma = usual_sigma if rng.random() < 0.8 else rng.uniform(0.05, 0.4)
+    sigma = usual_sigma if rng.random() < 0.75 else rng.uniform(0.05, 0.4)
     return {
         "sim.seed": int(rng.integers(2**32)),
         "receiver.aoa_sigma": sigma,
