@@ -3,6 +3,10 @@
 
 PYTHON ?= python3
 SCENARIOS ?= out/homes/dev/scenarios.csv
+# For demo-gazebo. An empty place is the built-in building's own.
+WORLD := apartment
+START :=
+TRANSMITTER :=
 
 PIP := .venv/bin/python -m pip install --quiet --disable-pip-version-check
 ROS := scripts/with-ros
@@ -29,10 +33,12 @@ demo: compile ## Find a transmitter with the ROS nodes in a built-in building
 
 demo-gazebo: gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with SLAM
 	@if $(HAS_ROS_GZ); then \
-		window=$(if $(DISPLAY),true,false); \
-		$(ROS) ros2 launch mmwave_nav gazebo.launch.xml gui:=$$window rviz:=false; \
+		$(ROS) ros2 launch mmwave_nav gazebo.launch.xml rviz:=false \
+			gui:=$(if $(DISPLAY),true,false) world:="$(WORLD)" $(if $(START),start:="$(START)") \
+			$(if $(TRANSMITTER),transmitter:="$(TRANSMITTER)"); \
 	else \
-		$(GAZEBO) mmwave_nav.benchmarks.nodes.gazebo.demo; \
+		$(GAZEBO) mmwave_nav.benchmarks.nodes.gazebo.demo \
+			--world="$(WORLD)" --start="$(START)" --transmitter="$(TRANSMITTER)"; \
 	fi
 
 test: lint test-setup compile ## Check style and types, and run the tests

@@ -16,6 +16,7 @@ from mmwave_nav.benchmarks.nodes.gazebo.pacer import PacerNode
 from mmwave_nav.benchmarks.nodes.gazebo.server import Gazebo
 from mmwave_nav.benchmarks.nodes.graph import Graph
 from mmwave_nav.benchmarks.nodes.trial import Trial, run_trial
+from mmwave_nav.errors import InputError
 from mmwave_nav.grid import Grid
 from mmwave_nav.nodes.support.stage_node import NAVIGATION
 from mmwave_nav.parameters import Parameters
@@ -60,14 +61,16 @@ def started(
     shipped = read_parameter_file(CONFIG / "mmwave_nav.yaml", Parameters.declarations())
     parameters = Parameters().updated({**shipped, **values})
     scenario = chosen_scenario(parameters.sim)
-    scenario.simulator(parameters.updated({"sim.body_radius": BODY_RADIUS}))  # Checks the start.
+    if scenario.transmitter is None:
+        raise InputError("the search needs a transmitter: give its place as 'X Y'")
+    truth = scenario.simulator(parameters.updated({"sim.body_radius": BODY_RADIUS}))
     boxes = wall_boxes(Grid.load(scenario.map))
     world = write_world(folder, boxes, scenario.start, scenario.transmitter)
     slam_file = yaml.safe_load((CONFIG / "gazebo_slam.yaml").read_text(encoding="utf-8"))
     slam = {**slam_file["slam_toolbox"]["ros__parameters"], **slam}
     with Gazebo(world, window) as gazebo, Graph({**shipped, **LAUNCHED, **values}, folder) as graph:
         graph.spawn("simulator")
-        judge = Judge(gazebo, scenario.simulator(parameters))
+        judge = Judge(gazebo, truth)
         _host(graph, BridgeNode, gazebo, CONFIG / "gazebo_bridge.yaml")
         karto = _host(graph, KartoNode, slam)
         gazebo.wait_for_start()
