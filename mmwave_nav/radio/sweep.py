@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array, wrap_angle
 
 SNR_BOUND_DB = 1000.0
+NOISE_DB = 5.0
+"""Peaks of the noise lie within this of 0 dB. Levels far under that are on another scale."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -57,6 +59,13 @@ class Sweep:
 
     def __len__(self) -> int:
         return len(self.aoa)
+
+
+def clear_paths(sweep: Sweep) -> NDArray[np.intp]:
+    """The indices of those that are no peaks of the receiver's noise."""
+    if sweep.snr_db is None:
+        return np.arange(len(sweep))
+    return np.flatnonzero(np.abs(sweep.snr_db) > NOISE_DB)
 
 
 def _normalized(name: str, values: Array) -> Array:

@@ -8,10 +8,11 @@ import numpy as np
 from mmwave_nav.estimation.belief import Estimate, Hypothesis, Propagation
 from mmwave_nav.estimation.ekf_bank.ekf import Bearing
 from mmwave_nav.estimation.ekf_bank.filters import KnownWallsFilter, SourceFilter
-from mmwave_nav.estimation.ekf_bank.initiator import LINK_STATE, Way, propose
+from mmwave_nav.estimation.ekf_bank.initiator import LINK_STATE, Proposal, Way, follow_back, propose
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.observation import LinkState, Observation
+from mmwave_nav.radio.sweep import clear_paths
 
 LOG_PRIOR = {
     Propagation.LOS: 0.0,
@@ -30,6 +31,8 @@ SEED_INFLATION = 2.0
 """The seed has already seen the bearing that a new filter starts from."""
 LEAST_POSITION_SIGMA = 0.07
 """In metres. Close to an antenna, its size alone blurs the bearing."""
+WEAKER_PATH_TRUST = 0.5
+"""That a mirror gives one of a sweep's weaker paths, where the geometry allows it."""
 
 
 @dataclass(eq=False)
@@ -52,8 +55,11 @@ class _Entry:
 
 
 class FilterBank:
-    def __init__(self, parameters: Parameters) -> None:
-        self.parameters = parameters
+    def __init__(self, parameters: Parameters, whole_sweeps: bool = False) -> None:
+        """The paper's bank hears only the strongest path's angle. With `whole_sweeps` each filter
+        takes lengths too, and those of known walls take whichever path fits them."""
+        self.parameters, self._whole_sweeps = parameters, whole_sweeps
+        self._turn = 0
         self._entries: list[_Entry] = []
         self._given_walls = self._walls = Walls()
 
@@ -63,7 +69,7 @@ class FilterBank:
     def update(
         self, observation: Observation, walls: Walls, seed: Estimate | None = None
     ) -> tuple[Hypothesis, ...]:
-        """Take in the strongest path. New filters start from `seed`, if it fits the bearing."""
+        """Take in a sweep. New filters start from `seed`, if it fits the bearing."""
         if walls is not self._given_walls:
             self._given_walls, self._walls = walls, valid_walls(walls)
             self._entries = [entry for entry in self._entries if self._renew_mirrors(entry)]
@@ -72,11 +78,12 @@ class FilterBank:
             entry.idle += 1
         pose = observation.pose
         if len(observation.sweep) and pose.is_finite and is_valid_position(pose.x, pose.y):
-            z = self._bearing(observation)
+            paths = self._paths(observation)
             for entry in self._entries:
-                self._correct(entry, z, observation)
+                self._correct(entry, paths, observation)
             self._entries = [entry for entry in self._entries if self._stands(entry, seed)]
-            self._start(z, observation.link_state, seed)
+            self._start(paths[0], observation.link_state, seed)
+            self._start_from_a_weaker(paths[1:], seed)
         self._retire()
         return self._hypotheses()
 
@@ -88,23 +95,40 @@ class FilterBank:
             entry.filter.mirrors = self._walls.segments[rows]
         return len(rows) == len(ids)
 
-    def _bearing(self, observation: Observation) -> Bearing:
-        parameters, pose = self.parameters, observation.pose
-        return Bearing(
+    def _paths(self, observation: Observation) -> list[Bearing]:
+        """Strongest first. Peaks of the noise are left out."""
+        parameters, pose, sweep = self.parameters, observation.pose, observation.sweep
+        angles = observation.bearings.tolist()
+        strongest = Bearing(
             x=float(pose.x),
             y=float(pose.y),
-            angle=float(observation.bearings[0]),
+            angle=angles[0],
             sigma=parameters.receiver.aoa_sigma,
             position_sigma=max(parameters.robot.position_sigma, LEAST_POSITION_SIGMA),
             inlier_probability=1 - parameters.bank.outlier_rate,
             gate=parameters.bank.gate,
         )
+        if not self._whole_sweeps:
+            return [strongest]
+        lengths = [math.nan] * len(sweep) if sweep.range_m is None else sweep.range_m.tolist()
+        kept = sorted({0, *clear_paths(sweep).tolist()})
+        return [strongest._replace(angle=angles[k], length=lengths[k]) for k in kept]
 
-    def _correct(self, entry: _Entry, z: Bearing, observation: Observation) -> None:
+    def _correct(self, entry: _Entry, paths: list[Bearing], observation: Observation) -> None:
+        z, rivals = paths[0], 1
         link = float(observation.link_probabilities[LINK_STATE[entry.way.propagation]])
+        if len(paths) > 1 and isinstance(entry.filter, KnownWallsFilter):
+            # The link state tells only of the strongest path.
+            candidates = paths if link >= LEAST_LINK_PROBABILITY else paths[1:]
+            z, rivals = entry.filter.nearest(candidates), len(candidates)
+            link = link if z is paths[0] else WEAKER_PATH_TRUST
         if link >= LEAST_LINK_PROBABILITY and entry.filter.reaches(observation.pose.position):
-            z = z._replace(inlier_probability=z.inlier_probability * min(link, 1.0))
+            # One of several paths falls near any source by chance so many times more often.
+            trust = z.inlier_probability * min(link, 1.0)
+            share = trust / (1 + (rivals - 1) * (1 - trust))
+            z = z._replace(inlier_probability=share)
             likelihood, entry.mahalanobis = entry.filter.update(z, self.parameters.bank)
+            likelihood *= (1 - trust) / (1 - share)
             entry.evidence += max(math.log(likelihood), WORST_SWEEP)
             if entry.mahalanobis <= z.gate:
                 entry.updates += 1
@@ -122,9 +146,22 @@ class FilterBank:
     def _start(self, z: Bearing, state: LinkState, seed: Estimate | None) -> None:
         settings = self.parameters.bank
         is_wanted = settings.reflections or state is LinkState.LOS
-        proposal = propose(z, state, self._walls, settings.max_range) if is_wanted else None
-        if proposal is None or any(entry.way == proposal.way for entry in self._entries):
+        if is_wanted and (proposal := propose(z, state, self._walls, settings.max_range)):
+            self._add(proposal, z, seed)
+
+    def _start_from_a_weaker(self, paths: list[Bearing], seed: Estimate | None) -> None:
+        """They take turns, which bounds the cost of a sweep."""
+        settings = self.parameters.bank
+        if paths and settings.reflections and len(self._entries) < settings.max_hypotheses:
+            self._turn += 1
+            z = paths[self._turn % len(paths)]
+            if proposal := follow_back(z, self._walls, 1, settings.max_range):
+                self._add(proposal, z, seed)
+
+    def _add(self, proposal: Proposal, z: Bearing, seed: Estimate | None) -> None:
+        if any(entry.way == proposal.way for entry in self._entries):
             return
+        settings = self.parameters.bank
         entry = _Entry(proposal.way, proposal.new_filter(z, settings))
         agrees = True
         if seed is not None and is_valid_estimate(seed):

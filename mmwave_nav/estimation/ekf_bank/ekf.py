@@ -1,9 +1,12 @@
 """The extended Kalman filter for a bearing, which every hypothesis of the bank runs.
 
-A state begins (x, y, b): the apparent source, and the bias that nearby sweeps share. Anything
-after that is carried along through its covariance. From a robot at p the bearing is
+A state begins (x, y, b, o): the apparent source, the bias that nearby sweeps share, and the offset
+of the radio's lengths. Anything after that is carried along through its covariance. From a robot
+at p the bearing is
 
     z = atan2(y - p_y, x - p_x) + b + v,    v ~ N(0, σ²).
+
+A path's length, where the radio measures it, is the distance to that same source, plus o.
 """
 
 import cmath
@@ -12,17 +15,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mmwave_nav.estimation.reflections import STRAY_SPAN_M
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 
-BIAS = 2
-"""The index of b in a state."""
+BIAS, OFFSET = 2, 3
+"""The indices of b and o in a state."""
 LINEAR_BELOW = 0.3
 """The bearing is linearised while the source's variance is less than this times its range²."""
 NODES = np.linspace(-4.0, 4.0, 17)
 NODE_WEIGHT = float(np.exp(-0.5 * NODES**2).sum()) ** -2
 FLAT_VARIANCE = 2.5
 """In rad². A wider Gaussian wraps around the circle, and its density falls no further."""
+LENGTH_SIGMA, OFFSET_SIGMA = 0.3, 1.0
+"""In metres: the noise of a length, and the delay in cables that calibration may have left."""
+SOUND_LENGTHS = 0.9
+"""The share of good bearings whose length is good too."""
 
 
 class Bearing(NamedTuple):
@@ -36,6 +44,7 @@ class Bearing(NamedTuple):
     inlier_probability: float
     """That it is a bearing to this filter's source at all, and not uniform on the circle."""
     gate: float
+    length: float = math.nan
 
 
 @kernel
@@ -57,6 +66,32 @@ def correct(x: Array, P: Array, z: Bearing) -> tuple[float, float]:
     if P[0, 0] + P[1, 1] < LINEAR_BELOW * abs(offset) ** 2:
         return _correct_linearly(x, P, z, offset)
     return _correct_by_quadrature(x, P, z, offset)
+
+
+@kernel
+def correct_by_length(x: Array, P: Array, z: Bearing, trust: float) -> float:
+    """Update in place; `trust` is that the path is this source's. Returns odds against chance."""
+    east, north, n = x[0] - z.x, x[1] - z.y, len(x)
+    distance = max(math.hypot(east, north), 1e-6)
+    PHt = np.empty(n)
+    H = (east / distance, north / distance)
+    for i in range(n):
+        PHt[i] = P[i, 0] * H[0] + P[i, 1] * H[1] + P[i, OFFSET]
+    across = P[0, 0] * H[1] ** 2 - 2 * P[0, 1] * H[0] * H[1] + P[1, 1] * H[0] ** 2
+    R = LENGTH_SIGMA**2 + z.position_sigma**2 + 0.5 * (across / distance) ** 2
+    S, y = H[0] * PHt[0] + H[1] * PHt[1] + PHt[OFFSET] + R, z.length - distance - x[OFFSET]
+    if not abs(y) <= z.gate * math.sqrt(S):
+        return 1 - trust * SOUND_LENGTHS
+    inlier = trust * SOUND_LENGTHS * STRAY_SPAN_M * math.exp(-0.5 * y * y / S)
+    inlier /= math.sqrt(math.tau * S)
+    odds = inlier + 1 - trust * SOUND_LENGTHS
+    beta = inlier / odds
+    shrink = beta / S - beta * (1 - beta) * (y / S) ** 2
+    for i in range(n):
+        x[i] += beta * y / S * PHt[i]
+        for j in range(n):
+            P[i, j] -= shrink * PHt[i] * PHt[j]
+    return odds
 
 
 @kernel

@@ -16,7 +16,7 @@ from mmwave_nav.estimation.ekf_bank.mirrors import mirrored, trace
 from mmwave_nav.geometry import Array, direction
 from mmwave_nav.parameters.estimation import BankParameters
 
-SOURCE, TRANSMITTER = slice(0, 2), slice(3, 5)
+SOURCE, TRANSMITTER = slice(0, 2), slice(4, 6)
 """Parts of a state. Only the unknown-wall filter has the second."""
 WALL_END_SIGMA = 0.04
 """In metres: how well each end of a mapped wall is placed."""
@@ -34,6 +34,11 @@ class SourceFilter(ABC):
         self._last = z
         persistence = math.exp(-moved / settings.bias_distance)
         return self.sum.update(z, settings.drift, persistence, settings.bias_sigma)
+
+    def nearest(self, paths: list[Bearing]) -> Bearing:
+        """The path that points most nearly at the source."""
+        x, y = self.sum.weights @ self.sum.states[:, SOURCE]
+        return max(paths, key=lambda z: math.cos(z.angle - math.atan2(y - z.y, x - z.x)))
 
     def reaches(self, robot: Array) -> bool:
         """Whether the geometry lets a wave come this way to a robot there."""
@@ -110,7 +115,7 @@ class UnknownWallFilter(SourceFilter):
         # The reflected path is as long as the line to the image, which bounds the transmitter.
         robot, images = np.array([z.x, z.y]), self.sum.states[:, SOURCE]
         ranges = (images - robot) @ direction(z.angle)
-        lift = np.vstack([np.eye(3), self.TRANSMITTER_SHARE * np.eye(2, 3)])
+        lift = np.vstack([np.eye(4), self.TRANSMITTER_SHARE * np.eye(2, 4)])
         states, covariances = self.sum.states @ lift.T, lift @ self.sum.covariances @ lift.T
         states[:, TRANSMITTER] += (1 - self.TRANSMITTER_SHARE) * robot
         variances = (self.TRANSMITTER_SPREAD * ranges) ** 2

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmwave_nav.estimation.belief import Estimate
-from mmwave_nav.estimation.ekf_bank.ekf import BIAS, Bearing, correct, predict
+from mmwave_nav.estimation.ekf_bank.ekf import (
+    BIAS,
+    OFFSET,
+    OFFSET_SIGMA,
+    Bearing,
+    correct,
+    correct_by_length,
+    predict,
+)
 from mmwave_nav.geometry import Array, direction
 from mmwave_nav.jit import kernel
 
@@ -33,17 +41,24 @@ class GaussianSum:
         depths = np.geomspace(FIRST_RANGE, depth, count + 1)
         ranges = nearest + depths
         ray = direction(z.angle)
-        # Each column is how a unit of one independent error moves the state: range, noise, bias.
-        roots = np.zeros((len(ranges), 3, 3))
+        # Each column is how one independent error moves the state: range, noise, bias, offset.
+        roots = np.zeros((len(ranges), 4, 4))
         roots[:, :2, 0] = np.outer(RANGE_SPREAD * depths, ray)
         sideways = np.outer(ranges, [-ray[1], ray[0]])
         roots[:, :2, 1] = sideways * np.hypot(z.sigma, z.position_sigma / ranges)[:, None]
         roots[:, :2, 2] = -sideways * bias_sigma
         roots[:, BIAS, 2] = bias_sigma
-        states = np.zeros((len(ranges), 3))
+        roots[:, OFFSET, 3] = OFFSET_SIGMA
+        states = np.zeros((len(ranges), 4))
         states[:, :2] = np.outer(ranges, ray) + np.array([z.x, z.y])
         weights = np.full(len(ranges), 1 / len(ranges))
-        return cls(weights, states, roots @ roots.transpose(0, 2, 1))
+        covariances = roots @ roots.transpose(0, 2, 1)
+        if z.length > 0:
+            weights *= [
+                correct_by_length(x, P, z, 1.0) for x, P in zip(states, covariances, strict=True)
+            ]
+            weights /= weights.sum()
+        return cls(weights, states, covariances)
 
     def condition_on(self, prior: Estimate, part: slice, gate: float) -> bool:
         """Fuse `prior` with that part of the state. False, and no change, if it is too far off."""
@@ -64,7 +79,11 @@ class GaussianSum:
     def update(
         self, z: Bearing, drift: float, persistence: float, bias_sigma: float
     ) -> tuple[float, float]:
-        """Run every filter. Returns what `ekf.correct` does, for the sum as a whole."""
+        """Run every filter. Returns what `ekf.correct` does, for the sum as a whole.
+
+        A length moves the filters but does not judge them, so a radio whose lengths are all off
+        cannot have the right one retired.
+        """
         arrays = self.weights, self.states, self.covariances
         likelihood, distance = _update(*arrays, z, drift, persistence, bias_sigma)
         count = _reduce(*arrays)
@@ -87,8 +106,12 @@ def _update(
         w[k] *= likelihood
         total += w[k]
         distance += w[k] * own_distance
+        if z.length > 0:
+            trust = max(1 - (1 - z.inlier_probability) / likelihood, 0.0)
+            w[k] *= correct_by_length(x[k], P[k], z, trust)
+    weight = w.sum()
     for k in range(len(w)):
-        w[k] /= total
+        w[k] /= weight
     return total, distance / total
 
 

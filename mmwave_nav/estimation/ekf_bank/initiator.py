@@ -53,14 +53,14 @@ def propose(z: Bearing, state: LinkState, walls: Walls, farthest: float) -> Prop
     if state is LinkState.LOS:
         return Proposal(Way(Propagation.LOS))
     if state is LinkState.FIRST_ORDER:
-        known = _follow_back(z, walls, 1, farthest)
+        known = follow_back(z, walls, 1, farthest)
         return known or Proposal(Way(Propagation.UNKNOWN_WALL))
     if state is LinkState.HIGHER_ORDER:
-        return _follow_back(z, walls, 2, farthest)
+        return follow_back(z, walls, 2, farthest)
     return None
 
 
-def _follow_back(z: Bearing, walls: Walls, bounces: int, farthest: float) -> Proposal | None:
+def follow_back(z: Bearing, walls: Walls, bounces: int, farthest: float) -> Proposal | None:
     """Bounce the bearing off the mapped walls. None if it leaves them too soon."""
     rows: list[int] = []
     origin, ray, length = np.array([z.x, z.y]), direction(z.angle), 0.0

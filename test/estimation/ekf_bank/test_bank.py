@@ -17,9 +17,9 @@ IMAGE, SECOND_IMAGE = np.array([1.0, 8.0]), np.array([17.0, 8.0])
 LOOP = np.array([4.0, -1.0]) + 3 * direction(np.linspace(0, 2 * math.tau, 150))
 
 
-def make_bank(sigma=0.05, **settings):
+def make_bank(sigma=0.05, whole_sweeps=False, **settings):
     values = {f"bank.{name}": value for name, value in settings.items()}
-    return FilterBank(Parameters().updated({"receiver.aoa_sigma": sigma, **values}))
+    return FilterBank(Parameters().updated({"receiver.aoa_sigma": sigma, **values}), whole_sweeps)
 
 
 def drive(bank, source, state=LinkState.LOS, walls=CORNER, trail=LOOP, seed=None, rng=None):
@@ -81,7 +81,8 @@ def test_a_filter_starts_from_the_seed_or_else_along_the_ray():
 def test_a_seed_vetoes_a_reflection_but_not_a_line_of_sight():
     wrong = Estimate(np.array([7.0, -8.0]), 0.01 * np.eye(2))
     assert drive(make_bank(), IMAGE, LinkState.FIRST_ORDER, trail=LOOP[:5], seed=wrong) == ()
-    assert error(drive(make_bank(), TRANSMITTER, seed=wrong)[0]) < 0.2
+    (direct,) = drive(make_bank(), TRANSMITTER, seed=wrong)
+    assert holds_truth(direct) and direct.estimate.sigma > 1  # It keeps starting anew.
 
 
 @pytest.mark.parametrize("outlier_rate", [0.001, 0.1])
@@ -142,6 +143,39 @@ def test_silence_retires_reflections_and_keeps_the_line_of_sight():
     assert bank.update(silence, CORNER) == ()
 
 
+def hear(bank, sources, trail, length_offset=math.nan):
+    """Sweeps in line of sight with a path from each source in turn, and then a stray one."""
+    rng = np.random.default_rng(0)
+    for position in trail:
+        aoa = [*(rng.normal(bearing(position, each), 0.05) for each in sources), rng.uniform(-3, 3)]
+        lengths = [*(rng.normal(math.dist(position, each), 0.1) for each in sources), 25.0]
+        sweep = Sweep(aoa, 40 - 5 * np.arange(len(aoa)), None, np.add(lengths, length_offset))
+        observation = Observation(Pose(*position), sweep, np.eye(4)[LinkState.LOS])
+        hypotheses = bank.update(observation, CORNER)
+    return hypotheses
+
+
+def test_a_weaker_path_feeds_its_walls_filter_and_leaves_the_line_of_sight_alone():
+    (as_in_the_paper,) = hear(make_bank(), [TRANSMITTER, IMAGE], LOOP)
+    direct, mirrored, *_ = hear(make_bank(whole_sweeps=True), [TRANSMITTER, IMAGE], LOOP)
+    assert np.array_equal(direct.estimate.position, as_in_the_paper.estimate.position)
+    assert mirrored.propagation is Propagation.KNOWN_WALL and mirrored.updates > 100
+    assert error(mirrored) < 0.6 and holds_truth(mirrored)
+
+
+def test_lengths_place_the_transmitter_from_one_spot_but_not_in_the_papers_bank():
+    trail, sources = [LOOP[0]] * 8, [TRANSMITTER, IMAGE]
+    assert hear(make_bank(), sources, trail, 0.0)[0].estimate.sigma > 3
+    for each in hear(make_bank(whole_sweeps=True), sources, trail, 0.0)[:2]:
+        assert each.estimate.sigma < 1.5 and error(each) < 0.7 and holds_truth(each)
+
+
+@pytest.mark.parametrize("offset", [0.3, 3.0, 277.0])
+def test_lengths_that_are_all_off_do_not_hold_the_filter_from_the_bearings(offset):
+    direct = hear(make_bank(whole_sweeps=True), [TRANSMITTER], LOOP, offset)[0]
+    assert direct.propagation is Propagation.LOS and error(direct) < 0.3
+
+
 def test_reflections_can_be_turned_off():
     assert drive(make_bank(reflections=False), IMAGE, LinkState.FIRST_ORDER) == ()
 
@@ -167,11 +201,14 @@ def test_garbage_leaves_every_covariance_positive_definite(seed):
         odd = rng.random(np.shape(values)) < 0.03
         return np.where(odd, rng.choice(oddities, np.shape(values)), values)
 
-    bank = make_bank([0.001, 0.35, 1.5][seed % 3], drift=seed % 2 * 0.01, bias_sigma=0.001)
+    bank = make_bank(
+        [0.001, 0.35, 1.5][seed % 3], seed >= 4, drift=seed % 2 * 0.01, bias_sigma=0.001
+    )
     seen = 0
     for _ in range(400):
         try:
-            sweep = Sweep(spoilt(rng.normal(1, 0.5, rng.integers(0, 3))))
+            aoa, lengths = spoilt(rng.normal([[1], [3]], 0.5, (2, rng.integers(0, 3))))
+            sweep = Sweep(aoa, range_m=lengths)
         except InputError:
             continue
         pose = Pose(*spoilt(rng.normal(0, 1, 3)).tolist())
