@@ -1,14 +1,19 @@
 """Find the transmitter from recorded poses and bearings, and say how sure that is.
 
 With no map the bearings are triangulated, which needs line of sight for many of them. With a map,
-walls, reflections and silence count too. It writes a plot and a replay for the browser.
+walls, reflections and silence count too. Each transmitter id in the recording is located on its
+own. It writes a plot, and a replay for the browser.
 """
 
 import argparse
+from pathlib import Path
+from typing import Any
 
-from mmwave_nav.cli.recording import add_recording_arguments, read_recording
+from mmwave_nav.cli.recording import add_recording_arguments, read_recordings
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
+from mmwave_nav.estimation.belief import Estimate
+from mmwave_nav.estimation.location import Location
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.grid import Grid
 from mmwave_nav.recordings.locate import locate
@@ -25,33 +30,59 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    recording, parameters = read_recording(arguments)
+    """The report's own `x`, `y` and the like are those of the transmitter that was heard first."""
+    recordings, parameters = read_recordings(arguments)
     grid = Grid.load(find_map(arguments.map)) if arguments.map else None
-    title = arguments.log.resolve().name
-    recorder = Recorder(title)
-    try:
-        location = locate(recording, parameters, grid, recorder.add)
-    except InputError as error:
-        raise InputError(f"{arguments.log}: {error}") from None
+    title, is_alone = arguments.log.resolve().name, len(recordings) == 1
+    warnings = list(next(iter(recordings.values())).warnings)
+    locations, lines, transmitters = {}, [], []
+    for name, recording in recordings.items():
+        label = "" if is_alone else repr(name)  # Escaped, an id cannot steer a terminal.
+        recorder = Recorder(f"{title} {label}".strip())
+        try:
+            location = locations[label] = locate(recording, parameters, grid, recorder.add)
+        except InputError as error:
+            warnings.append(str(error) if is_alone else f"{label} is left out, since {error}")
+            continue
+        replay, bearings = unused_path(arguments.out / "replay.html"), len(recording.heard)
+        write_replay(replay, recorder)
+        lines += _lines(f"Transmitter {label}".strip(), location, bearings)
+        transmitters.append({"id": name, **_fields(location, bearings, replay)})
+    if not locations:
+        raise InputError(f"{arguments.log}: {warnings[-1]}")
 
     from mmwave_nav.visualization.location import write_plot  # Slow to import.
 
-    plot = unused_path(arguments.out / "location.png")
-    replay = unused_path(arguments.out / "replay.html")
-    write_plot(plot, title, location.rays, location.estimate, location.posterior, grid)
-    write_replay(replay, recorder)
+    plot, first = unused_path(arguments.out / "location.png"), transmitters[0]
+    write_plot(plot, title, locations, grid)
+    lines += [f"Warning: {warning}." for warning in warnings]
+    lines.append(f"Wrote {plot} and {', '.join(str(each['replay']) for each in transmitters)}.")
+    whole = {"warnings": warnings + first["warnings"], "plot": plot, "transmitters": transmitters}
+    return Report("\n".join(lines), first | whole)
 
-    estimate, warnings = location.estimate, [*recording.warnings, *location.warnings]
+
+def _lines(subject: str, location: Location, bearings: int) -> list[str]:
+    estimate = location.estimate
     x, y, major, minor, _ = shapes.ellipse(estimate.position, estimate.covariance)
     (xx, xy), (_, yy) = estimate.covariance
-    bearings = len(recording.heard)
     lines = [
-        f"Transmitter at ({x:.2f}, {y:.2f}) m, from {bearings} bearings ({location.method}).",
+        f"{subject} at ({x:.2f}, {y:.2f}) m, from {bearings} bearings ({location.method}).",
         f"95% ellipse: ±{major:.2f} m by ±{minor:.2f} m. "
         f"Covariance: [[{xx:.3g}, {xy:.3g}], [{xy:.3g}, {yy:.3g}]] m².",
-        *(f"Warning: {warning}." for warning in warnings),
-        f"Wrote {plot} and {replay}.",
+        *(f"Warning: {warning}." for warning in location.warnings),
     ]
-    fields = {"x": x, "y": y, "covariance": estimate.covariance, "method": location.method}
-    fields |= {"bearings": bearings, "warnings": warnings, "plot": plot, "replay": replay}
-    return Report("\n".join(lines), fields)
+    for mode in location.modes if len(location.modes) > 1 else ():
+        x, y, major, _, _ = shapes.ellipse(mode.estimate.position, mode.estimate.covariance)
+        lines.append(f"  {mode.probability:4.0%} within {major:.1f} m of ({x:.2f}, {y:.2f})")
+    return lines
+
+
+def _fields(location: Location, bearings: int, replay: Path) -> dict[str, Any]:
+    modes = [_place(mode.estimate) | {"probability": mode.probability} for mode in location.modes]
+    fields = _place(location.estimate) | {"modes": modes, "method": location.method}
+    return fields | {"bearings": bearings, "warnings": location.warnings, "replay": replay}
+
+
+def _place(estimate: Estimate) -> dict[str, Any]:
+    x, y = estimate.position
+    return {"x": x, "y": y, "covariance": estimate.covariance}

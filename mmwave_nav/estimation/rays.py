@@ -29,6 +29,8 @@ _LEAST_TRUST = 0.02
 class Rays:
     positions: Array
     bearings: Array
+    lengths: Array
+    """Of the paths, as measured; or NaN."""
     weights: Array
     spots: NDArray[np.intp]
     """Rays from one spot have the same number."""
@@ -45,7 +47,9 @@ class Rays:
         trust = _trust(np.array([np.median(heard.snr_db[rows, 0]) for rows in samples]))
         chosen, spots = heard[np.concatenate(samples)], np.repeat(np.arange(len(counts)), counts)
         weights = trust / (1 + (counts - 1) * CORRELATION)
-        return cls(chosen.poses[:, :2], chosen.bearings, weights[spots], spots)
+        return cls(
+            chosen.poses[:, :2], chosen.bearings, chosen.range_m[:, 0], weights[spots], spots
+        )
 
     @property
     def spot_count(self) -> int:

@@ -5,6 +5,8 @@ the noise's scale nor the share of outliers is known, so the posterior sums over
 
     p(x) ∝ prior(x) Σ_scale Σ_share Π_rays [(1 - share) t(residual / scale) + share / 2π]^weight
 
+A measured length is one more such factor, with a fixed noise and share.
+
 It is integrated over cells that are split where the probability gathers. Its spread is then true
 for the long, lopsided ridges that a short baseline leaves, where a Hessian's is far too small.
 """
@@ -13,9 +15,11 @@ import math
 from functools import cache
 
 import numpy as np
+from scipy.special import logsumexp
 
 from mmwave_nav.estimation.belief import Estimate, Posterior
 from mmwave_nav.estimation.rays import Rays
+from mmwave_nav.estimation.reflections import STRAY_SPAN_M
 from mmwave_nav.geometry import Array, Pose
 
 REACH_M = 30.0
@@ -27,6 +31,7 @@ SHARED_ERROR_M = 0.1
 _SCALES = np.radians(np.geomspace(0.5, 40.0, 14))
 _OUTLIER_SHARES = (0.02, 0.1, 0.3, 0.6)
 _DEGREES_OF_FREEDOM = 4
+_LENGTH_SCALE_M, _LENGTH_OUTLIERS = 0.3, 0.3
 _NEAR_M = 5.0
 """Beyond this range the prior falls, so that each doubling of range is equally likely."""
 _BINS = 256
@@ -47,6 +52,14 @@ def triangulate(rays: Rays) -> Estimate:
     covariance = offsets.T @ (offsets * _shares(log_density, sizes)[:, None])
     shared = SHARED_ERROR_M**2 + (SHARED_ERROR_RAD * rays.ranges(position).min()) ** 2
     return Estimate(position, (covariance + covariance.T) / 2 + shared * np.eye(2))
+
+
+def log_evidence(rays: Rays) -> float:
+    """How much better than chance one transmitter in sight explains the bearings."""
+    points, sizes, log_density = _cells(rays)
+    prior = _log_prior(rays.ranges(points))
+    chance = math.log(_log_likelihoods().shape[1]) - math.log(math.tau) * rays.weights.sum()
+    return float(logsumexp(log_density, b=sizes**2) - logsumexp(prior, b=sizes**2) - chance)
 
 
 def posterior_over(rays: Rays, low: Array, high: Array) -> Posterior:
@@ -96,10 +109,21 @@ def _log_density(rays: Rays, points: Array) -> Array:
         bins = bins.round().astype(np.intp) + _BINS * np.arange(len(block))[:, None]
         counts = np.bincount(bins.ravel(), np.tile(rays.weights, len(block)), len(block) * _BINS)
         by_model = counts.reshape(-1, _BINS) @ _log_likelihoods()
-        best = by_model.max(axis=1)
-        prior = -np.log1p((rays.ranges(block).min(axis=1) / _NEAR_M) ** 2)
-        result.append(prior + best + np.log(np.exp(by_model - best[:, None]).sum(axis=1)))
+        ranges = rays.ranges(block)
+        result.append(_log_prior(ranges) + logsumexp(by_model, axis=1) + _log_lengths(rays, ranges))
     return np.concatenate(result)
+
+
+def _log_prior(ranges: Array) -> Array:
+    return np.asarray(-np.log1p((ranges.min(axis=1) / _NEAR_M) ** 2))
+
+
+def _log_lengths(rays: Rays, ranges: Array) -> Array:
+    """The log odds of the measured lengths against chance, with Cauchy noise."""
+    has_length = rays.lengths < REACH_M
+    misses = (ranges[:, has_length] - rays.lengths[has_length]) / _LENGTH_SCALE_M
+    odds = STRAY_SPAN_M / (math.pi * _LENGTH_SCALE_M * (1 + misses**2))
+    return np.log(_LENGTH_OUTLIERS + (1 - _LENGTH_OUTLIERS) * odds) @ rays.weights[has_length]
 
 
 @cache

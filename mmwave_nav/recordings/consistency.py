@@ -1,16 +1,19 @@
 """Checks a position against the recording that it came from, and warns where they disagree."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.estimation.rays import Rays
-from mmwave_nav.estimation.triangulation import triangulate
+from mmwave_nav.geometry import wrap_angle
 from mmwave_nav.radio.recording import Recording
 
 LEAST_SPOTS = 4
+CLOCKWISE_LOG_ODDS = 6.0
+"""A few reflections can meet by chance if taken clockwise, so that must fit very much better."""
 
 _VAGUE_M = 1.0
 _PINNED_M = 0.25
@@ -19,8 +22,7 @@ _WIDE_MISS = math.radians(10)
 _WIDE_SHARE = 0.2
 
 
-def consistency_warnings(recording: Recording, rays: Rays, estimate: Estimate) -> list[str]:
-    """`rays` are those of the recording that the estimate rests on."""
+def vagueness_warnings(rays: Rays, estimate: Estimate) -> list[str]:
     found = []
     if rays.spot_count < LEAST_SPOTS:
         found.append(
@@ -31,19 +33,26 @@ def consistency_warnings(recording: Recording, rays: Rays, estimate: Estimate) -
             f"the position is uncertain by {estimate.sigma:.1f} m; record nearer to the "
             "transmitter, and from spots that lie across the direction to it"
         )
-    misses = np.abs(rays.residuals(estimate.position))
-    share = np.average(misses > _WIDE_MISS, weights=rays.weights)
-    if share > _WIDE_SHARE and estimate.sigma > _PINNED_M:
-        found.append(
-            f"{share:.0%} of the bearings miss the estimate by over {math.degrees(_WIDE_MISS):.0f}°"
-            ": the receiver is noisy, or hears reflections, which can point to the wrong place"
-        )
-    if (found or share > _WIDE_SHARE) and rays.spot_count >= LEAST_SPOTS:
-        mirrored = Rays.of(replace(recording, aoa=-recording.aoa))
-        if _typical_miss(mirrored, triangulate(mirrored)) < _typical_miss(rays, estimate) / 2:
-            found.append("the angles agree far better if taken clockwise; check receiver.aoa_sign")
     return found
 
 
-def _typical_miss(rays: Rays, estimate: Estimate) -> float:
-    return float(np.median(np.abs(rays.residuals(estimate.position))))
+def miss_warnings(rays: Rays, estimate: Estimate) -> list[str]:
+    """For an estimate that takes the bearings to be straight."""
+    misses = np.abs(rays.residuals(estimate.position))
+    share = np.average(misses > _WIDE_MISS, weights=rays.weights)
+    if share <= _WIDE_SHARE or estimate.sigma <= _PINNED_M:
+        return []
+    return [
+        f"{share:.0%} of the bearings miss the estimate by over {math.degrees(_WIDE_MISS):.0f}°"
+        ": the receiver is noisy, or hears reflections, which can point to the wrong place"
+    ]
+
+
+def sign_warnings(
+    recording: Recording, mount_yaw: float, as_given: float, evidence: Callable[[Recording], float]
+) -> list[str]:
+    """`evidence` gives the log odds against chance, which are `as_given` for this recording."""
+    clockwise = evidence(replace(recording, aoa=wrap_angle(2 * mount_yaw - recording.aoa)))
+    if clockwise < max(as_given, 0.0) + CLOCKWISE_LOG_ODDS:
+        return []
+    return ["the angles agree far better if taken clockwise; check receiver.aoa_sign"]

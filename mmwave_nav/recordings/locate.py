@@ -1,15 +1,18 @@
 """The transmitter's position from a recording, step by step and in the end."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import expit
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.estimation.belief import CHI2_95, Belief, Estimate, Posterior
+from mmwave_nav.estimation.belief import Belief, Estimate
 from mmwave_nav.estimation.estimator import Estimator
+from mmwave_nav.estimation.location import Location, Mode, spanning, with_fallback
+from mmwave_nav.estimation.multipath.fit import MapFit
 from mmwave_nav.estimation.rays import Rays
-from mmwave_nav.estimation.triangulation import posterior_over, triangulate
+from mmwave_nav.estimation.triangulation import log_evidence, posterior_over, triangulate
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
@@ -21,30 +24,31 @@ from mmwave_nav.planning.decision import Decision
 from mmwave_nav.radio.classifier import LinkClassifier
 from mmwave_nav.radio.observation import LinkState, Observation
 from mmwave_nav.radio.recording import Recording, evenly
-from mmwave_nav.recordings.consistency import LEAST_SPOTS, consistency_warnings
+from mmwave_nav.recordings.consistency import (
+    LEAST_SPOTS,
+    miss_warnings,
+    sign_warnings,
+    vagueness_warnings,
+)
 
 MOST_STEPS = 600
 """Of a longer recording, the replay and the belief grid take an even sample."""
+DOUBTFUL_EVIDENCE = 4.0
+"""The log evidence at which the fit of all paths is as often wrong as right, on simulated drives.
+Waves that came in ways which it does not model can agree on a false place."""
+LEAST_MODE = 0.05
+"""A place that is less probable is not named."""
 
 _REFITS = 8
 _LEAST_ON_MAP = 0.5
 _WALL_DEPTH_M = 0.15
-_OUT_OF_SIGHT = "hardly a spot is in sight of the estimate, so it rests on reflections"
+_OUT_OF_SIGHT = "hardly a spot is in sight of the estimate, so it rests on indirect paths"
 _NO_LINE_OF_SIGHT = (
     "hardly a sweep looks like line of sight, so this may be a doorway or a mirror image; "
     "give --map, or check receiver.snr_offset_db"
 )
 
 OnStep = Callable[[Pose, Observation, Belief, Layout | None, Decision, Grid | None], None]
-
-
-@dataclass(frozen=True, eq=False)
-class Location:
-    estimate: Estimate
-    method: str
-    posterior: Posterior | None
-    rays: Rays
-    warnings: list[str]
 
 
 def locate(
@@ -61,10 +65,14 @@ def locate(
     if not len(heard):
         raise InputError("none of its bearings was taken in the map's free space")
     rows = np.union1d(evenly(len(recording), MOST_STEPS), heard[-1:])
-    return _with_map(recording, rows.tolist(), parameters, grid, on_step)
+    return _with_map(recording[rows], recording[heard], parameters, grid, on_step)
 
 
 def _without_map(recording: Recording, parameters: Parameters, on_step: OnStep) -> Location:
+    angles = replace(recording, range_m=np.full_like(recording.range_m, np.nan))
+    rays = Rays.of(angles)
+    if miss_warnings(rays, triangulate(rays)):  # A reflection's length would pin its mirror image.
+        recording = angles
     rays = Rays.of(recording)
     estimate = triangulate(rays)
     box = rays.box_with(estimate)
@@ -81,53 +89,62 @@ def _without_map(recording: Recording, parameters: Parameters, on_step: OnStep) 
         observation = classifier.classify(pose, sweep)
         direct += observation.link_state is LinkState.LOS
         on_step(pose, observation, belief, None, Decision(reason=reason), None)
-    warnings = consistency_warnings(recording, rays, estimate)
+    warnings = vagueness_warnings(rays, estimate) + miss_warnings(rays, estimate)
+    mount_yaw, as_given = parameters.receiver.mount_yaw, log_evidence(rays)
+    warnings += sign_warnings(recording, mount_yaw, as_given, lambda r: log_evidence(Rays.of(r)))
     if np.isfinite(recording.snr_db).any() and direct < min(LEAST_SPOTS, len(rows)):
         warnings.append(_NO_LINE_OF_SIGHT)
-    return Location(estimate, "triangulation", belief.posterior, rays, warnings)
+    modes = [Mode(estimate, 1.0)]
+    return Location(estimate, modes, "triangulation", belief.posterior, rays, warnings)
 
 
 def _with_map(
-    recording: Recording, rows: list[int], parameters: Parameters, grid: Grid, on_step: OnStep
+    steps: Recording, heard: Recording, parameters: Parameters, grid: Grid, on_step: OnStep
 ) -> Location:
-    """The belief grid reasons about walls; bearings from in sight of its answer then sharpen it."""
+    """The search's belief grid is vague but seldom wrong. The fit of all paths is sharp, and takes
+    over as far as its evidence goes."""
     classifier, estimator = LinkClassifier(parameters), Estimator(parameters)
-    layout = MapConverter(parameters).convert(grid)
-    for row in rows:
-        pose, sweep = recording.step(row)
+    layout, receiver = MapConverter(parameters).convert(grid), parameters.receiver
+    for row in range(len(steps)):
+        pose, sweep = steps.step(row)
         observation = classifier.classify(pose, sweep)
         belief = estimator.update(observation, grid, layout.walls)
         on_step(pose, observation, belief, layout, Decision(reason="belief grid"), grid)
     assert belief.transmitter
+
+    def fit_of(recording: Recording) -> MapFit:
+        return MapFit(recording, grid, layout.walls, receiver)
+
+    problem = fit_of(heard)
+    fit = problem.solve()
+    trust = float(expit(fit.log_evidence - DOUBTFUL_EVIDENCE))
+    modes = with_fallback(fit.modes, trust, belief.transmitter)
+    estimate, method = spanning(modes), "belief grid"
+    if modes[0].estimate is not belief.transmitter:
+        method = "belief grid, then a fit of all paths"
+        belief = Belief(estimate, posterior=fit.posterior)
+    on_step(pose, observation, belief, layout, Decision(transmitter=estimate, reason=method), grid)
+
+    rays = Rays.of(heard)
+    warnings = vagueness_warnings(rays, estimate)
+    if _in_sight(rays, estimate, grid).spot_count < min(LEAST_SPOTS, rays.spot_count):
+        warnings.append(_OUT_OF_SIGHT)
+    warnings += sign_warnings(
+        heard,
+        receiver.mount_yaw,
+        problem.rough_log_evidence,
+        lambda r: fit_of(r).rough_log_evidence,
+    )
+    named = modes[:1] + [mode for mode in modes[1:] if mode.probability >= LEAST_MODE]
+    if len(named) > 1:
+        warnings.append(f"{len(named)} places fit the recording, and the ellipse spans them")
+    return Location(estimate, named, method, belief.posterior, rays, warnings)
+
+
+def _in_sight(rays: Rays, estimate: Estimate, grid: Grid) -> Rays:
+    """Sight may end just short, as the estimate of a transmitter on a wall can lie within it."""
     terrain = Terrain(0.0)
     terrain.update(grid)
-    rays, method = Rays.of(recording), "belief grid"
-    estimate = _sharpened(belief.transmitter, rays, terrain)
-    if estimate is not belief.transmitter:
-        method = "belief grid, then triangulation from in sight"
-        last = Decision(transmitter=estimate, reason=method)
-        on_step(pose, observation, belief, layout, last, grid)
-    in_sight = _in_sight(rays, estimate, terrain)
-    is_seen = in_sight.spot_count >= LEAST_SPOTS
-    warnings = consistency_warnings(recording, in_sight, estimate) if is_seen else [_OUT_OF_SIGHT]
-    return Location(estimate, method, belief.posterior, rays, warnings)
-
-
-def _sharpened(coarse: Estimate, rays: Rays, terrain: Terrain) -> Estimate:
-    """The tightest of `coarse` and the triangulations from in sight that agree with it."""
-    estimates = [coarse]
-    for guess in (coarse, triangulate(rays)):
-        in_sight = _in_sight(rays, guess, terrain)
-        if in_sight.spot_count >= LEAST_SPOTS:
-            sharp = triangulate(in_sight)
-            either = Estimate(coarse.position, coarse.covariance + sharp.covariance)
-            if either.squared_mahalanobis(sharp.position) < CHI2_95:
-                estimates.append(sharp)
-    return min(estimates, key=lambda estimate: estimate.sigma)
-
-
-def _in_sight(rays: Rays, estimate: Estimate, terrain: Terrain) -> Rays:
-    """Sight may end just short, as the estimate of a transmitter on a wall can lie within it."""
     share = 1 - _WALL_DEPTH_M / np.maximum(rays.ranges(estimate.position), _WALL_DEPTH_M)
     ends = rays.positions + share[:, None] * (estimate.position - rays.positions)
     return rays[terrain.in_view(rays.positions, ends)]

@@ -1,4 +1,4 @@
-"""A picture of a recording's bearings, and of where they put the transmitter."""
+"""A picture of a recording's bearings, and of where they put each transmitter."""
 
 from pathlib import Path
 
@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
-from mmwave_nav.estimation.belief import Estimate, Posterior
-from mmwave_nav.estimation.rays import Rays
+from mmwave_nav.estimation.belief import Estimate
+from mmwave_nav.estimation.location import Location
 from mmwave_nav.files.output import atomic_write
 from mmwave_nav.geometry import Pose, direction
 from mmwave_nav.grid import Grid
@@ -20,17 +20,14 @@ from mmwave_nav.visualization.style import COLOURS
 _INK = 25.0
 """Shared among the rays, so that many are no darker than a few."""
 _MOST_PIXELS = 2000
+_LONGEST_LABEL = 40
 
 
-def write_plot(
-    path: Path,
-    title: str,
-    rays: Rays,
-    estimate: Estimate,
-    posterior: Posterior | None,
-    grid: Grid | None,
-) -> None:
-    low, high = rays.box_with(estimate)
+def write_plot(path: Path, title: str, located: dict[str, Location], grid: Grid | None) -> None:
+    """The keys are drawn as plain text beside the estimates."""
+    places = [(each, mode.estimate) for each in located.values() for mode in each.modes]
+    corners = np.vstack([each.rays.box_with(place) for each, place in places])
+    low, high = corners.min(axis=0), corners.max(axis=0)
     width, height = high - low
     size = 8.0, float(np.clip(7 * height / width, 3, 8)) + 1.4
     figure = Figure(figsize=size, dpi=130, layout="constrained")
@@ -40,25 +37,58 @@ def write_plot(
         shown = Grid(grid.cells[::stride, ::stride], grid.resolution * stride, grid.origin)
         shades = np.where(shown.occupied, 0.6, np.where(shown.free, 0.0, 0.15))
         _draw_raster(axes, shades, shown.resolution, shown.origin, "Greys", 1.0)
-    if posterior:
-        heat = np.sqrt(posterior.probability / posterior.probability.max())
-        _draw_raster(axes, heat, posterior.resolution, posterior.origin, "Oranges", 0.8 * heat)
-    lengths = 1.3 * rays.ranges(estimate.position)[:, None] + 0.5
-    segments = np.stack([rays.positions, rays.positions + lengths * direction(rays.bearings)], 1)
-    alpha = float(np.clip(_INK / len(rays), 0.06, 0.5))
-    axes.add_collection(LineCollection(list(segments), color=COLOURS["robot"], lw=0.6, alpha=alpha))
-    axes.plot(*rays.positions.T, ".", color=COLOURS["robot"], label="poses, with their bearings")
-    outline = shapes.outline(shapes.ellipse(estimate.position, estimate.covariance))
-    axes.plot(*outline.T, color=COLOURS["estimate"], label="95% ellipse")
-    axes.plot(*estimate.position, "k+", markersize=12, label="estimate")
+    for index, (label, each) in enumerate(located.items()):
+        _draw_evidence(axes, each, f"C{index}" if label else COLOURS["robot"], _INK / len(located))
+        _draw_estimate(axes, each, label, f"C{index}" if label else COLOURS["estimate"])
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal")
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=3, frameon=False)
-    x, y = estimate.position
-    summary = f"({x:.2f}, {y:.2f}) m, σ up to {estimate.sigma:.2f} m"
-    figure.suptitle(f"{title[:80]}\n{summary}", parse_math=False)
+    handles, labels = axes.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    axes.legend(
+        entries.values(),
+        entries,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1.0),
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+    )
+    summary = f"{len(located)} transmitters"
+    if len(located) == 1:
+        x, y = each.estimate.position
+        summary = f"({x:.2f}, {y:.2f}) m, σ up to {each.estimate.sigma:.2f} m"
+    figure.suptitle(f"{title[:60]}: {summary}", parse_math=False)
     with atomic_write(path) as temporary:
         figure.savefig(temporary)
+
+
+def _draw_evidence(axes: Axes, located: Location, colour: str, ink: float) -> None:
+    if posterior := located.posterior:
+        heat = np.sqrt(posterior.probability / posterior.probability.max())
+        _draw_raster(axes, heat, posterior.resolution, posterior.origin, "Oranges", 0.8 * heat)
+    rays = located.rays
+    lengths = 1.3 * rays.ranges(located.estimate.position)[:, None] + 0.5
+    segments = np.stack([rays.positions, rays.positions + lengths * direction(rays.bearings)], 1)
+    alpha = float(np.clip(ink / len(rays), 0.06, 0.5))
+    axes.add_collection(LineCollection(list(segments), color=colour, lw=0.6, alpha=alpha))
+    axes.plot(*rays.positions.T, ".", color=COLOURS["robot"], label="poses, with their bearings")
+
+
+def _draw_estimate(axes: Axes, located: Location, label: str, colour: str) -> None:
+    def write(text: str, estimate: Estimate, up: float) -> None:
+        x, y = estimate.position
+        axes.annotate(text, (x, y), (8, up), textcoords="offset points", parse_math=False)
+
+    axes.plot(*_outline(located.estimate).T, color=colour, label="95% ellipse")
+    axes.plot(*located.estimate.position, "k+", markersize=12, label="estimate")
+    write(label[:_LONGEST_LABEL], located.estimate, 8)
+    for mode in located.modes if len(located.modes) > 1 else ():
+        axes.plot(*_outline(mode.estimate).T, "--", color=colour, lw=1, label="possible place")
+        write(f"{mode.probability:.0%}", mode.estimate, -12)
+
+
+def _outline(estimate: Estimate) -> NDArray:
+    return shapes.outline(shapes.ellipse(estimate.position, estimate.covariance))
 
 
 def _draw_raster(

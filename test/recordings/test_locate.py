@@ -1,12 +1,16 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from mmwave_nav import Parameters
+from mmwave_nav import Grid, Parameters, Pose, Sweep
+from mmwave_nav.cli.main import main
+from mmwave_nav.estimation.belief import CHI2_95
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.recordings.bag_writer import write_bag
 from mmwave_nav.recordings.bearing_log import read_bearing_log
+from mmwave_nav.recordings.locate import locate
 from mmwave_nav.sim.buildings import built_in
 
 X, YAW = np.linspace(0, 4, 9), np.linspace(-3, 3, 9)
@@ -78,3 +82,54 @@ def test_a_simulated_drive_through_a_building_with_its_map(command, tmp_path):
     result = command("locate", tmp_path / "bag", "--map", scenario.map)
     assert result["method"].startswith("belief grid")
     assert [result["x"], result["y"]] == pytest.approx(scenario.transmitter, abs=0.5)
+
+
+TAGS = {"<b>$\\x$": (2, 3), "\x1b[2J": (1, -2)}
+"""Ids with markup for a browser, for Matplotlib and for a terminal."""
+
+
+def test_each_id_of_a_log_is_located_and_stays_plain_text(log_of, tmp_path, capsys):
+    aoa = [np.arctan2(y, x - X) for x, y in TAGS.values()]
+    log = log_of(x=np.tile(X, 2), y=0, yaw_rad=0, aoa_rad=np.ravel(aoa), id=np.repeat([*TAGS], 9))
+    assert main(["locate", str(log), "--out", str(tmp_path)]) == 0
+    text = capsys.readouterr().out
+    assert "\x1b" not in text and "Transmitter '\\x1b[2J' at (1.0" in text
+    assert "<b>$" not in (tmp_path / "replay.html").read_text("utf-8")
+
+
+def test_each_id_of_a_bag_is_located(command, tmp_path):
+    with write_bag(tmp_path / "bag", Parameters()) as bag:
+        for step, here in enumerate(X, 1):
+            sweeps = {name: Sweep([np.arctan2(y, x - here)]) for name, (x, y) in TAGS.items()}
+            bag.add(step, Pose(here, 0.0), sweeps)
+    result = command("locate", tmp_path / "bag")
+    found = {each["id"]: (each["x"], each["y"]) for each in result["transmitters"]}
+    assert found == {name: pytest.approx(place, abs=0.05) for name, place in TAGS.items()}
+    assert (result["x"], result["y"]) == next(iter(found.values()))
+
+
+def test_bearings_that_fit_two_places_give_both(log_of):
+    """A linear array that drives straight cannot tell its left from its right."""
+    log = log_of(x=X + 2, y=4, yaw_deg=90, aoa_rad=np.arctan2(1.5, 2 - X) - np.pi / 2)
+    parameters = Parameters().updated({"receiver.mirrors_behind": True})
+    grid = Grid(np.zeros((80, 80), np.int8), 0.1)
+    location = locate(read_bearing_log(log), parameters, grid, lambda *step: None)
+    assert "places fit" in location.warnings[-1]
+    for place in np.array([[4, 2.5], [4, 5.5]]):
+        assert location.estimate.squared_mahalanobis(place) < CHI2_95
+        assert min(np.hypot(*(mode.estimate.position - place)) for mode in location.modes) < 0.15
+
+
+@pytest.mark.parametrize(
+    ("name", "lengths", "sign", "within"),
+    [("all", 1, 1, 0.2), ("nlos", 1, 1, 1.0), ("nlos", np.nan, 1, 2.0), ("nlos", 1, -1, None)],
+)
+def test_measured_reflections_are_undone(shared_data, name, lengths, sign, within):
+    folder, truth = shared_data / "tampere", np.array([2.25, 2.5])
+    recording = read_bearing_log(folder / f"{name}.csv")
+    recording = replace(recording, aoa=sign * recording.aoa, range_m=lengths * recording.range_m)
+    location = locate(recording, Parameters(), Grid.load(folder / "map.yaml"), lambda *step: None)
+    assert ("aoa_sign" in str(location.warnings)) == (sign < 0)
+    if within:
+        assert np.hypot(*(location.estimate.position - truth)) < within
+        assert location.estimate.squared_mahalanobis(truth) < CHI2_95

@@ -1,15 +1,18 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mmwave_nav import Parameters
 from mmwave_nav.estimation.belief import CHI2_95
 from mmwave_nav.estimation.rays import Rays
 from mmwave_nav.estimation.triangulation import triangulate
 from mmwave_nav.files.csv_file import read_table
 from mmwave_nav.radio.recording import Recording
 from mmwave_nav.recordings.bearing_log import read_bearing_log
-from mmwave_nav.recordings.consistency import consistency_warnings
+from mmwave_nav.recordings.locate import locate
 
 TRANSMITTER = np.array([3.0, 2.0])
 
@@ -18,6 +21,10 @@ def recording_of(positions, bearings, snr_db=np.nan):
     poses = np.column_stack([positions, np.zeros(len(positions))])
     rows, snr_db = np.arange(len(poses)), np.broadcast_to(snr_db, len(poses))
     return Recording.from_paths(poses, rows, np.array(bearings), snr_db)
+
+
+def located(recording):
+    return locate(recording, Parameters(), None, lambda *step: None)
 
 
 def towards(target, positions):
@@ -57,16 +64,20 @@ def test_many_reflections_do_not_outvote_a_few_good_spots(kind):
 
 def test_one_spot_gives_no_range_and_says_so():
     recording = recording_of(np.zeros((20, 2)), np.full(20, 0.5))
-    estimate = triangulate(rays := Rays.of(recording))
-    assert estimate.sigma > 3
-    assert "only 1 spot" in consistency_warnings(recording, rays, estimate)[0]
+    location = located(recording)
+    assert location.estimate.sigma > 3 and "only 1 spot" in location.warnings[0]
+
+
+def test_one_spot_is_enough_with_lengths():
+    recording = recording_of(np.zeros((20, 2)), np.full(20, np.arctan2(2, 3)))
+    estimate = located(replace(recording, range_m=np.full((20, 1), np.hypot(2, 3)))).estimate
+    assert estimate.position == pytest.approx(TRANSMITTER, abs=0.2)
 
 
 def test_a_clockwise_receiver_is_suspected():
     positions = np.random.default_rng(0).uniform(-5, 5, (20, 2))
     recording = recording_of(positions, -towards(TRANSMITTER, positions))
-    rays = Rays.of(recording)
-    assert "aoa_sign" in consistency_warnings(recording, rays, triangulate(rays))[-1]
+    assert "aoa_sign" in located(recording).warnings[-1]
 
 
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
@@ -82,10 +93,8 @@ def test_measured_logs_are_located_or_doubted(shared_data):
     truth = read_table(shared_data / "bearings" / "truth.csv", ["log"])
     assert len(truth)
     for name, *place in zip(truth.texts("log"), *map(truth.numbers, ["tx_x", "tx_y"]), strict=True):
-        recording = read_bearing_log(shared_data / "bearings" / name)
-        estimate = triangulate(rays := Rays.of(recording))
+        location = located(read_bearing_log(shared_data / "bearings" / name))
+        estimate, is_in_sight = location.estimate, name.startswith("los_")
         assert estimate.squared_mahalanobis(np.array(place)) < CHI2_95, name
-        if name.startswith("los_"):
-            assert np.hypot(*(estimate.position - place)) < 0.5, name
-        else:
-            assert consistency_warnings(recording, rays, estimate), name
+        assert np.hypot(*(estimate.position - place)) < (0.5 if is_in_sight else 1.8), name
+        assert bool(location.warnings) != is_in_sight and "aoa_sign" not in str(location.warnings)

@@ -1,0 +1,92 @@
+"""Where a recording puts a transmitter: the separate places, and one estimate that spans them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from mmwave_nav.estimation.belief import CHI2_95, Estimate, Posterior
+from mmwave_nav.estimation.rays import Rays
+from mmwave_nav.geometry import Array
+
+SHARED_ERROR_M, SHARED_ERROR_RAD = 0.08, math.radians(1.5)
+"""Errors of the map, the poses and the antenna's zero, which no number of sweeps averages out."""
+PLACE_M = 0.5
+"""The blur under which two peaks must stay apart, to be two places."""
+FAR_TAIL = 0.025
+"""The most probability that an estimate leaves out, lest a far and unlikely place dominate it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    estimate: Estimate
+    probability: float
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    estimate: Estimate
+    """At the first mode. Its covariance spans the others too."""
+    modes: list[Mode]
+    method: str
+    posterior: Posterior | None
+    rays: Rays
+    warnings: list[str]
+
+
+def basins(posterior: Posterior) -> NDArray[np.intp]:
+    """For each cell, flattened, the cell of the peak that is reached by climbing from it."""
+    heights = ndimage.gaussian_filter(posterior.probability, PLACE_M / posterior.resolution)
+    around = sliding_window_view(np.pad(heights, 1, constant_values=-1), (3, 3))
+    up, across = np.divmod(around.reshape(-1, 9).argmax(axis=1), 3)
+    peaks = np.arange(heights.size) + (up - 1) * heights.shape[1] + across - 1
+    for _ in range(heights.size.bit_length()):
+        peaks = peaks[peaks]
+    return peaks
+
+
+def modes_of(
+    points: Array, sizes: Array, shares: Array, labels: NDArray[np.intp], spots: Array
+) -> list[Mode]:
+    """One for each label, from square cells with their shares. It was measured from `spots`."""
+    modes, totals = [], np.bincount(labels, shares)
+    for label in np.flatnonzero(totals > FAR_TAIL / 100):
+        own = shares * (labels == label) / totals[label]
+        peak = own**2 / sizes**2  # The density is squared, so that a long tail pulls less.
+        position = peak @ points / peak.sum()
+        offsets, reach = points - position, np.hypot(*(spots - position).T).min()
+        blur = own @ sizes**2 / 12 + SHARED_ERROR_M**2 + (SHARED_ERROR_RAD * reach) ** 2
+        covariance = offsets.T @ (offsets * own[:, None]) + blur * np.eye(2)
+        modes.append(Mode(Estimate(position, (covariance + covariance.T) / 2), totals[label]))
+    return modes
+
+
+def with_fallback(modes: list[Mode], trust: float, fallback: Estimate) -> list[Mode]:
+    """Ranked. The modes share `trust`, and the fallback has the rest: as a place of its own, unless
+    it is much the same as the first."""
+    first, *others = (Mode(mode.estimate, trust * mode.probability) for mode in ranked(modes))
+    own, both = first.estimate, [first, Mode(fallback, 1 - trust)]
+    if fallback.sigma < 2 * own.sigma and own.squared_mahalanobis(fallback.position) < CHI2_95:
+        joined = fallback if fallback.sigma < own.sigma else spanning(both)
+        both = [Mode(joined, first.probability + 1 - trust)]
+    return ranked(both + others)
+
+
+def ranked(modes: list[Mode]) -> list[Mode]:
+    """In the order in which to look: a wide place must be likelier than a narrow one to lead."""
+    return sorted(modes, key=lambda mode: -mode.probability / mode.estimate.sigma)
+
+
+def spanning(modes: list[Mode]) -> Estimate:
+    """At the first mode, with the spread of them all about it."""
+    position = modes[0].estimate.position
+    offsets = np.array([mode.estimate.position - position for mode in modes])
+    spreads = np.array([mode.estimate.covariance for mode in modes])
+    spreads += offsets[:, None, :] * offsets[:, :, None]
+    weights = np.array([mode.probability for mode in modes])
+    widest = np.argsort(-np.trace(spreads, axis1=1, axis2=2))
+    weights[widest[np.cumsum(weights[widest]) < FAR_TAIL]] = 0.0
+    return Estimate(position, np.average(spreads, axis=0, weights=weights))
