@@ -82,7 +82,9 @@ class ArrivalTest:
         """Why the robot cannot yet claim to be at `estimate`; empty if it can."""
         parameters, position = situation.parameters, situation.pose.position
         sigmas = NormalDist().inv_cdf(parameters.search.arrival_confidence)
-        farthest = math.dist(position, estimate.position) + sigmas * math.hypot(estimate.sigma, LEAST_SIGMA)
+        farthest = math.dist(position, estimate.position) + sigmas * math.hypot(
+            estimate.sigma, LEAST_SIGMA
+        )
         if farthest > arrival_radius(parameters):
             return "it may not be near enough"
         if len(self.viewpoints) < NEWEST or not self.has_viewpoint(

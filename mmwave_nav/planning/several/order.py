@@ -10,6 +10,7 @@ from mmwave_nav.geometry import Array
 from mmwave_nav.mapping.lattice import Lattice
 from mmwave_nav.mapping.reach import Reach, reach_from
 from mmwave_nav.planning.search import goals
+from mmwave_nav.planning.strategy import Situation
 
 LOOK_AHEAD = 8
 """The order is exact for this many of the nearest. The work doubles with each."""
@@ -25,10 +26,12 @@ class Prospect(NamedTuple):
 
 
 def prospects(
-    posteriors: Mapping[str, Posterior], visits: float, position: Array, lattice: Lattice
+    posteriors: Mapping[str, Posterior], visits: float, situation: Situation, lattice: Lattice
 ) -> dict[str, Prospect]:
     """For each of the nearest, on a tour of at most so many `visits`. Empty if no route starts."""
-    reach = reach_from(lattice, position)
+    position, walls = situation.pose.position, situation.walls
+    lattice.update(position)
+    reach = reach_from(lattice, position, walls)
     if not len(reach.cells):
         return {}
     chances = np.array(
@@ -47,7 +50,7 @@ def prospects(
     legs = np.zeros((len(nearest), len(nearest)))
     for row, index in enumerate(nearest if min(visits, len(nearest)) > 1 else ()):
         centre = _centre(chances[index], lattice.sites[reach.cells])
-        onward = _metres(reach_from(lattice, lattice.sites[reach.cells[centre]]), reach)
+        onward = _metres(reach_from(lattice, lattice.sites[reach.cells[centre]], walls), reach)
         legs[row] = chances[nearest] @ np.minimum(onward, from_robot[centre] + from_robot)
     # Each leg leaves out the doubt about its start, so the longer direction is the truer one.
     in_all = first[nearest] + shortest_tours(np.maximum(legs, legs.T), visits)

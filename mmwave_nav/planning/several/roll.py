@@ -4,10 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from mmwave_nav.estimation.belief import Propagation
 from mmwave_nav.estimation.tracker import Track
 from mmwave_nav.planning.decision import Outcome, State, Transmitter
-from mmwave_nav.planning.search.arrival import arrival_radius
 from mmwave_nav.planning.several.wanted import checked_ids
 from mmwave_nav.planning.strategy import Ending, Situation
 
@@ -51,13 +49,7 @@ class Roll:
         self._rows[name] = replace(self._rows[name], state=state)
 
     def find(self, name: str, situation: Situation) -> None:
-        """The robot stands at it, where the line-of-sight filter is often sharper than the grid."""
-        belief, near = situation.belief, arrival_radius(situation.parameters)
-        direct = [
-            each.estimate for each in belief.hypotheses if each.propagation is Propagation.LOS
-        ]
-        here = [each for each in direct if math.dist(each.position, situation.pose[:2]) < near]
-        estimate = min(filter(None, [*here, belief.transmitter]), key=lambda each: each.sigma)
+        estimate = situation.belief.transmitter
         self.found[name] = Transmitter(name, State.FOUND, estimate, situation.time)
 
     def table(self, target: str = "") -> tuple[Transmitter, ...]:

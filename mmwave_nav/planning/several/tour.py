@@ -19,6 +19,7 @@ from mmwave_nav.radio.sweep import Sweep
 
 KEEP_OUT = 0.12
 """Metres around a find that the robot's edge stays out of."""
+_NO_NEWS = Sweep()
 
 
 class SharedCoverage(Coverage):
@@ -27,11 +28,16 @@ class SharedCoverage(Coverage):
     def __init__(self, shared: Coverage) -> None:
         super().__init__()
         self._shared = shared
+        self.silent_m = 0.0
+        """Driven for this id since all was searched, and since it was last heard."""
 
     def update(self, driven_m: float, lattice: Lattice, reach: Reach) -> None:
         super().update(driven_m, lattice, reach)
         self._shared.update(driven_m, lattice, reach)
         self.unsearched = self._shared.unsearched
+        # Or the whole building would be searched anew for each tag that has stopped sending.
+        self.silent_m = 0.0 if self.unsearched.any() else self.silent_m + driven_m
+        self.fruitless_m = max(self.fruitless_m, self.silent_m)
 
 
 class Tour(Strategy):
@@ -43,6 +49,7 @@ class Tour(Strategy):
         self._lattice: Lattice | None = None
         self._coverage, self._panning = Coverage(), Panning()
         self._searches: dict[str, BeliefSearch] = {}
+        self._coverages: dict[str, SharedCoverage] = {}
         self._taken: dict[str, Track] = {}
 
     def choose(self, situation: Situation) -> Goal | Look | Ending:
@@ -60,7 +67,7 @@ class Tour(Strategy):
             if not waiting:
                 return self._second_look(situations) or self.roll.verdict()
             beliefs = {name: situations[name].belief for name in waiting}
-            name = self.turns.choose(beliefs, self.roll.missing, situation.pose.position, lattice)
+            name = self.turns.choose(beliefs, self.roll.missing, situation, lattice)
             choice = self._searches[name].choose(situations[name])
             if not isinstance(choice, Ending):
                 return self._listen_all_round(situation, choice)
@@ -83,7 +90,10 @@ class Tour(Strategy):
         for name, track in news.items():
             self.roll.note(name, track, situation.time)
             if name not in self._searches:
-                self._searches[name] = BeliefSearch(lattice, SharedCoverage(self._coverage))
+                self._coverages[name] = SharedCoverage(self._coverage)
+                self._searches[name] = BeliefSearch(lattice, self._coverages[name])
+            if len(track.observation.sweep):
+                self._coverages[name].silent_m = 0.0
         situations = {}
         for name, track in self._taken.items():
             observation = track.observation
@@ -118,6 +128,3 @@ class Tour(Strategy):
                 self.roll.mark(name, State.HEARD)
                 return choice
         return None
-
-
-_NO_NEWS = Sweep()

@@ -9,6 +9,7 @@ from mmwave_nav.estimation.tracker import UNHEARD
 from mmwave_nav.geometry import Array
 from mmwave_nav.mapping.lattice import Lattice
 from mmwave_nav.planning.several.order import Prospect, prospects
+from mmwave_nav.planning.strategy import Situation
 
 REVIEW_M = 1.0
 """Metres driven between two reviews of the order."""
@@ -36,9 +37,10 @@ class Turns:
         self._candidates = []
 
     def choose(
-        self, waiting: Mapping[str, Belief], visits: float, position: Array, lattice: Lattice
+        self, waiting: Mapping[str, Belief], visits: float, situation: Situation, lattice: Lattice
     ) -> str:
         """One of `waiting`. Those who have been heard come before the search for more."""
+        position = situation.pose.position
         driven_m = 0.0 if self._position is None else math.dist(position, self._position)
         self._position = position
         self._since_review_m += driven_m
@@ -51,9 +53,8 @@ class Turns:
         if not candidates:
             self.target, self._candidates = UNHEARD, []
         elif candidates != self._candidates or self._since_review_m >= REVIEW_M:
-            lattice.update(position)
             posteriors = {name: each for name in candidates if (each := waiting[name].posterior)}
-            self._review(self.prospects(posteriors, visits, position, lattice), candidates)
+            self._review(self.prospects(posteriors, visits, situation, lattice), candidates)
         return self.target
 
     def _review(self, options: Mapping[str, Prospect], candidates: list[str]) -> None:
