@@ -29,6 +29,8 @@ WORST_SWEEP, REFUTED_BELOW = -2.3, -2.5
 MOST_IDLE_SWEEPS = 20
 SEED_INFLATION = 2.0
 """The seed has already seen the bearing that a new filter starts from."""
+STALE_RATIO = 3.0
+"""A line-of-sight filter that is so many times vaguer than the seed has lost the source."""
 LEAST_POSITION_SIGMA = 0.07
 """In metres. Close to an antenna, its size alone blurs the bearing."""
 WEAKER_PATH_TRUST = 0.5
@@ -135,11 +137,13 @@ class FilterBank:
                 entry.idle = 0
 
     def _stands(self, entry: _Entry, seed: Estimate | None) -> bool:
-        """A line-of-sight filter that closed in on a doorway starts anew once `seed` leaves it."""
+        """A line-of-sight filter that followed a doorway or a reflection starts anew, once `seed`
+        leaves it or grows far sharper."""
         if entry.is_direct and seed is not None and is_valid_estimate(seed):
             own = entry.filter.solution()[0]
             either = Estimate(seed.position, seed.covariance + own.covariance)
-            if either.squared_mahalanobis(own.position) > self.parameters.bank.gate**2:
+            is_apart = either.squared_mahalanobis(own.position) > self.parameters.bank.gate**2
+            if is_apart or own.sigma > STALE_RATIO * seed.sigma:
                 return False
         return entry.evidence > REFUTED_BELOW
 

@@ -78,6 +78,12 @@ def test_a_filter_starts_from_the_seed_or_else_along_the_ray():
     assert unseeded.estimate.sigma > 3 and holds_truth(unseeded)
 
 
+def test_a_vague_line_of_sight_starts_anew_from_a_sharp_seed():
+    bank, seed = make_bank(), Estimate(TRANSMITTER, 0.04 * np.eye(2))
+    assert drive(bank, TRANSMITTER, trail=LOOP[:1])[0].estimate.sigma > 3
+    assert drive(bank, TRANSMITTER, trail=LOOP[:1], seed=seed)[0].estimate.sigma < 0.3
+
+
 def test_a_seed_vetoes_a_reflection_but_not_a_line_of_sight():
     wrong = Estimate(np.array([7.0, -8.0]), 0.01 * np.eye(2))
     assert drive(make_bank(), IMAGE, LinkState.FIRST_ORDER, trail=LOOP[:5], seed=wrong) == ()
