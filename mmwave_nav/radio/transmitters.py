@@ -1,5 +1,6 @@
 """The ids of the transmitters that a receiver hears."""
 
+import unicodedata
 from collections.abc import Iterable
 
 from mmwave_nav import limits
@@ -8,7 +9,7 @@ from mmwave_nav import limits
 def same_transmitter(first: str, second: str) -> bool:
     """Whether two ids are equal but for letter case, the colons of a MAC address, and the zeros
     before an id of digits, which are lost wherever it is taken for a number."""
-    return _key(first) == _key(second)
+    return id_key(first) == id_key(second)
 
 
 class Roster:
@@ -20,7 +21,7 @@ class Roster:
             self.enrol(each)
 
     def __contains__(self, transmitter_id: str) -> bool:
-        return _key(transmitter_id) in self._spellings
+        return id_key(transmitter_id) in self._spellings
 
     @property
     def first(self) -> str:
@@ -29,8 +30,8 @@ class Roster:
     def enrol(self, transmitter_id: str) -> str | None:
         """The id as it was first spelt; None if it is new and there is no room."""
         if len(self._spellings) < limits.TRANSMITTER_IDS:
-            self._spellings.setdefault(_key(transmitter_id), _printable(transmitter_id))
-        return self._spellings.get(_key(transmitter_id))
+            self._spellings.setdefault(id_key(transmitter_id), _printable(transmitter_id))
+        return self._spellings.get(id_key(transmitter_id))
 
 
 def _printable(transmitter_id: str) -> str:
@@ -39,6 +40,7 @@ def _printable(transmitter_id: str) -> str:
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in letters)
 
 
-def _key(transmitter_id: str) -> str:
-    key = _printable(transmitter_id).replace(":", "").casefold()
+def id_key(transmitter_id: str) -> str:
+    """The same for every spelling of one id."""
+    key = _printable(unicodedata.normalize("NFC", transmitter_id)).replace(":", "").casefold()
     return key.lstrip("0") or "0" if key.isdecimal() else key

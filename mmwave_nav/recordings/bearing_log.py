@@ -9,16 +9,18 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.estimation.rays import SPOT_RADIUS_M
 from mmwave_nav.files.csv_file import Table, read_table
 from mmwave_nav.files.text import FilePath
-from mmwave_nav.geometry import Array
+from mmwave_nav.geometry import Array, wrap_angle
 from mmwave_nav.radio.recording import Recording
+from mmwave_nav.radio.transmitters import id_key
 
 _COLUMNS = ("x", "y", ("yaw_deg", "yaw_rad", "yaw"), ("aoa_deg", "aoa_rad", "aoa"))
 _ID_COLUMNS = ("transmitter_id", "tx_id", "tag_id", "transmitter", "tag", "mac", "id")
 _FEWEST_SPOT_NUMBERS = 3
+_SAME_HEADING = math.radians(2)
 
 
 def read_bearing_log(path: FilePath) -> Recording:
-    """A row is a sweep of one path, unless rows in a run share their `sweep` and their id."""
+    """A row is a sweep of one path, unless rows in a run share their `sweep`, pose and id."""
     table = read_table(path, _COLUMNS)
     x, y = (table.numbers(name, allow_missing=True) for name in "xy")
     yaw, aoa = (table.angles(name, allow_missing=True) for name in ("yaw", "aoa"))
@@ -32,9 +34,15 @@ def read_bearing_log(path: FilePath) -> Recording:
     ids, warnings = _ids(table, x, y)
     runs = np.arange(len(table))
     if "sweep" in table:
-        runs = np.cumsum(np.diff(table.numbers("sweep"), prepend=np.nan) != 0)
-    numbers = {name: number for number, name in enumerate(dict.fromkeys(ids))}
-    keys = runs * len(numbers) + np.array([numbers[name] for name in ids], dtype=np.intp)
+        is_new = np.diff(table.numbers("sweep"), prepend=np.nan) != 0
+        with np.errstate(invalid="ignore"):  # A pose may be missing or infinite.
+            is_new[1:] |= np.hypot(np.diff(x), np.diff(y)) > SPOT_RADIUS_M
+            is_new[1:] |= np.abs(wrap_angle(np.diff(yaw))) > _SAME_HEADING
+        runs = np.cumsum(is_new)
+    names = list(dict.fromkeys(ids))
+    by_key = {id_key(name): number for number, name in enumerate(names)}
+    numbers = {name: by_key[id_key(name)] for name in names}
+    keys = runs * len(names) + np.array([numbers[name] for name in ids], dtype=np.intp)
     _, firsts, sweep_of_path = np.unique(keys, return_index=True, return_inverse=True)
     if (most := np.bincount(sweep_of_path).max(initial=0)) > limits.PATHS_PER_SWEEP:
         raise InputError(f"{path}: a sweep has {most} paths; the limit is {limits.PATHS_PER_SWEEP}")

@@ -37,6 +37,14 @@ def test_rows_make_sweeps_and_outages(log_of):
     assert "1 of 3 sweeps have no pose" in recording.warnings[0]
 
 
+def test_a_sweep_has_one_pose_and_one_id_however_it_is_spelt(log_of):
+    ids = ["Zoë", "ZOE\u0308", "Zoë", "Zoë"]
+    log = log_of(sweep=1, x=[0, 0, 0, 1], y=0, yaw_rad=[0, 0, 1, 1], aoa_rad=0.1, tag=ids)
+    recording = read_bearing_log(log)
+    assert recording.poses.tolist() == [[0, 0, 0], [0, 0, 1], [1, 0, 1]]
+    assert len(recording.step(0)[1]) == 2
+
+
 def test_radians_named_degrees_are_doubted(log_of):
     assert (
         "name the column aoa_rad"
