@@ -16,6 +16,8 @@ SHARED_ERROR_M, SHARED_ERROR_RAD = 0.08, math.radians(1.5)
 """Errors of the map, the poses and the antenna's zero, which no number of sweeps averages out."""
 PLACE_M = 0.5
 """The blur under which two peaks must stay apart, to be two places."""
+LEAST_APART, LEAST_AROUND = 0.05, 0.25
+"""The probability from which a further place is named: apart from the first, or around it."""
 FAR_TAIL = 0.025
 """The most probability that an estimate leaves out, lest a far and unlikely place dominate it."""
 
@@ -78,6 +80,16 @@ def with_fallback(modes: list[Mode], trust: float, fallback: Estimate) -> list[M
 def ranked(modes: list[Mode]) -> list[Mode]:
     """In the order in which to look: a wide place must be likelier than a narrow one to lead."""
     return sorted(modes, key=lambda mode: -mode.probability / mode.estimate.sigma)
+
+
+def worth_naming(modes: list[Mode]) -> list[Mode]:
+    first, *others = modes
+
+    def least(mode: Mode) -> float:
+        is_around = mode.estimate.squared_mahalanobis(first.estimate.position) < CHI2_95
+        return LEAST_AROUND if is_around else LEAST_APART
+
+    return [first, *(mode for mode in others if mode.probability >= least(mode))]
 
 
 def spanning(modes: list[Mode]) -> Estimate:

@@ -109,8 +109,9 @@ def _log_density(rays: Rays, points: Array) -> Array:
         bins = bins.round().astype(np.intp) + _BINS * np.arange(len(block))[:, None]
         counts = np.bincount(bins.ravel(), np.tile(rays.weights, len(block)), len(block) * _BINS)
         by_model = counts.reshape(-1, _BINS) @ _log_likelihoods()
-        ranges = rays.ranges(block)
-        result.append(_log_prior(ranges) + logsumexp(by_model, axis=1) + _log_lengths(rays, ranges))
+        best, ranges = by_model.max(axis=1), rays.ranges(block)
+        angles = best + np.log(np.exp(by_model - best[:, None]).sum(axis=1))
+        result.append(_log_prior(ranges) + angles + _log_lengths(rays, ranges))
     return np.concatenate(result)
 
 

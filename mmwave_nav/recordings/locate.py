@@ -9,7 +9,7 @@ from scipy.special import expit
 from mmwave_nav.errors import InputError
 from mmwave_nav.estimation.belief import Belief, Estimate
 from mmwave_nav.estimation.estimator import Estimator
-from mmwave_nav.estimation.location import Location, Mode, spanning, with_fallback
+from mmwave_nav.estimation.location import Location, Mode, spanning, with_fallback, worth_naming
 from mmwave_nav.estimation.multipath.fit import MapFit
 from mmwave_nav.estimation.rays import Rays
 from mmwave_nav.estimation.triangulation import log_evidence, posterior_over, triangulate
@@ -36,8 +36,6 @@ MOST_STEPS = 600
 DOUBTFUL_EVIDENCE = 4.0
 """The log evidence at which the fit of all paths is as often wrong as right, on simulated drives.
 Waves that came in ways which it does not model can agree on a false place."""
-LEAST_MODE = 0.05
-"""A place that is less probable is not named."""
 
 _REFITS = 8
 _LEAST_ON_MAP = 0.5
@@ -71,10 +69,11 @@ def locate(
 def _without_map(recording: Recording, parameters: Parameters, on_step: OnStep) -> Location:
     angles = replace(recording, range_m=np.full_like(recording.range_m, np.nan))
     rays = Rays.of(angles)
-    if miss_warnings(rays, triangulate(rays)):  # A reflection's length would pin its mirror image.
-        recording = angles
-    rays = Rays.of(recording)
     estimate = triangulate(rays)
+    if miss_warnings(rays, estimate):  # A reflection's length would pin its mirror image.
+        recording = angles
+    elif np.isfinite(recording.range_m).any():
+        estimate = triangulate(rays := Rays.of(recording))
     box = rays.box_with(estimate)
     rows = evenly(len(recording), MOST_STEPS)
     refits = set(rows[evenly(len(rows), _REFITS)].tolist())
@@ -135,7 +134,7 @@ def _with_map(
         problem.rough_log_evidence,
         lambda r: fit_of(r).rough_log_evidence,
     )
-    named = modes[:1] + [mode for mode in modes[1:] if mode.probability >= LEAST_MODE]
+    named = worth_naming(modes)
     if len(named) > 1:
         warnings.append(f"{len(named)} places fit the recording, and the ellipse spans them")
     return Location(estimate, named, method, belief.posterior, rays, warnings)

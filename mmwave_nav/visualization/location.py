@@ -81,7 +81,8 @@ def _draw_estimate(axes: Axes, located: Location, label: str, colour: str) -> No
 
     axes.plot(*_outline(located.estimate).T, color=colour, label="95% ellipse")
     axes.plot(*located.estimate.position, "k+", markersize=12, label="estimate")
-    write(label[:_LONGEST_LABEL], located.estimate, 8)
+    legible = label.encode("latin-1", "backslashreplace").decode("latin-1")  # The font has these.
+    write(legible[:_LONGEST_LABEL], located.estimate, 8)
     for mode in located.modes if len(located.modes) > 1 else ():
         axes.plot(*_outline(mode.estimate).T, "--", color=colour, lw=1, label="possible place")
         write(f"{mode.probability:.0%}", mode.estimate, -12)
