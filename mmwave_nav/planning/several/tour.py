@@ -17,7 +17,7 @@ from mmwave_nav.planning.several.turns import Turns
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 from mmwave_nav.radio.sweep import Sweep
 
-KEEP_OUT = 0.12
+KEEP_OUT = 0.15
 """Metres around a find that the robot's edge stays out of."""
 _NO_NEWS = Sweep()
 

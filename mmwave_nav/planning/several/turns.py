@@ -17,6 +17,8 @@ LEAST_SAVING_M = 1.0
 """What a change of target must save. It doubles with each change, until the next find."""
 PATIENCE_FACTOR, PATIENCE_M = 2.0, 20.0
 """A target is put off once it has taken so many times the expected drive, and these metres."""
+NEARLY_THERE_M = 3.0
+"""A target that seems this near gets `PATIENCE_M` more."""
 
 
 class Turns:
@@ -27,7 +29,7 @@ class Turns:
         self._put_off: Counter[str] = Counter()
         self._candidates: list[str] = []
         self._position: Array | None = None
-        self._since_review_m = self._patience_m = 0.0
+        self._since_review_m = self._patience_m = self._left_m = 0.0
         self._least_saving_m = LEAST_SAVING_M
 
     def put_off(self) -> None:
@@ -45,7 +47,8 @@ class Turns:
         self._position = position
         self._since_review_m += driven_m
         self._patience_m -= driven_m
-        if self._patience_m < 0 and self.target != UNHEARD:
+        grace_m = PATIENCE_M * (self._left_m < NEARLY_THERE_M)
+        if self._patience_m + grace_m < 0 and self.target != UNHEARD:
             self.put_off()
 
         fewest = min(self._put_off[name] for name in waiting)
@@ -67,6 +70,7 @@ class Turns:
         elif options[self.target].in_all - options[best].in_all > self._least_saving_m:
             self._least_saving_m *= 2
         else:
+            self._left_m = options[self.target].there
             return
-        self.target = best
+        self.target, self._left_m = best, options[best].there
         self._patience_m = PATIENCE_FACTOR * options[best].there + PATIENCE_M
