@@ -51,7 +51,7 @@ def test_a_real_robot_does_not_start_by_itself():
 def test_ros_reads_the_shipped_file_and_every_parameter_has_its_node(graphs):
     context, declared = graphs().context, set()
     arguments = ["--ros-args", "--params-file", str(ROOT / "config" / "mmwave_nav.yaml")]
-    for role in (*NAVIGATION, "simulator"):
+    for role in (*NAVIGATION, "simulator", "visualizer"):
         node = create_node(
             role, context=context, cli_args=[*arguments, "-p", "ros.pose_source:=odom"]
         )

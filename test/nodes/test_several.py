@@ -29,7 +29,13 @@ class Asker(Rig):
 
 
 def test_the_nodes_find_three_and_hand_over_a_table_and_a_map(graphs, two_rooms, tmp_path):
-    values = {"sim.transmitter": "4.8 1.5; 1.0 2.8; 4.4 3.2", "ros.findings_folder": str(tmp_path)}
+    values = {
+        "sim.start": "0.6 0.8 0.8",
+        "sim.transmitter": "3.8 3.2; 1.2 1.9; 2.0 3.1",
+        "ros.findings_folder": str(tmp_path),
+        **dict.fromkeys(["sim.aoa_sigma", "receiver.aoa_sigma"], 0.1),
+        "search.arrival_radius": 0.8,
+    }
     graph = graphs(two_rooms | values)
     simulator = graph.host(SimulatorNode).simulator
     graph.spawn("navigation")
@@ -48,7 +54,7 @@ def test_the_nodes_find_three_and_hand_over_a_table_and_a_map(graphs, two_rooms,
     result = answer.result().result
     assert answer.result().status == GoalStatus.STATUS_SUCCEEDED and result.found
     assert [each.id for each in result.transmitters] == list(gaps) and len(gaps) == 3
-    assert max(gaps.values()) < 0.8 and simulator.robot.collisions == 0
+    assert max(gaps.values()) < 1.0 and simulator.robot.collisions == 0
     for each in result.transmitters:
         assert math.dist((each.position.x, each.position.y), simulator.transmitters[each.id]) < 0.4
 

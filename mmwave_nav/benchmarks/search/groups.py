@@ -6,15 +6,19 @@ from dataclasses import dataclass, replace
 from statistics import fmean, median
 from typing import Any
 
+import numpy as np
+
 from mmwave_nav.benchmarks.search.offices import OfficeTrial
 from mmwave_nav.benchmarks.search.tours import OneByOne, Searcher, run_tour
 from mmwave_nav.benchmarks.search.trial import Row
 from mmwave_nav.errors import InputError
+from mmwave_nav.geometry import Array
 from mmwave_nav.navigator import MultiNavigator
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.sim import SimParameters
 from mmwave_nav.planning.several.order import Prospect, prospects
 from mmwave_nav.planning.several.turns import Turns
+from mmwave_nav.sim.random_scenarios import route_lengths
 from mmwave_nav.sim.scenario import Scenario
 from mmwave_nav.sim.simulator import Simulator
 
@@ -69,10 +73,11 @@ class TourTrial(OfficeTrial):
         _, simulator = self.set_up()
         ids = list(simulator.transmitters)
         searcher = self._searcher(replace(simulator.parameters, sim=SimParameters()), ids)
+        counts = {"transmitters": len(ids), "cut_off": _cut_off(simulator)}
         result = run_tour(searcher, simulator, self.max_steps * len(ids))
         sim = self.parameters.sim
         given = {"strategy": self.tour, "sigma": sim.aoa_sigma, "seed": sim.seed}
-        return {"name": self.scenario.name, **given, "transmitters": len(ids), **result.measures()}
+        return {"name": self.scenario.name, **given, **counts, **result.measures()}
 
     def _searcher(self, parameters: Parameters, ids: list[str]) -> Searcher:
         if self.tour == "one_by_one":
@@ -85,12 +90,25 @@ class TourTrial(OfficeTrial):
         return navigator
 
 
+def _cut_off(simulator: Simulator) -> int:
+    """How many transmitters no route leads to: a home's floor is not always in one piece."""
+    floor = simulator.robot.world
+    has_route = np.isfinite(route_lengths(floor, simulator.pose.position))
+    spots = floor.grid.to_points(np.argwhere(has_route) + 0.5)
+
+    def is_in_reach(place: Array) -> bool:
+        near = spots[np.hypot(*(spots - place).T) <= simulator.reached_m]
+        return any(simulator.walls.is_visible(spot, place) for spot in near)
+
+    return sum(not is_in_reach(place) for place in simulator.transmitters.values())
+
+
 def summarize_tours(rows: Sequence[Row]) -> list[Row]:
     """A line for each noise level and strategy."""
     alike = defaultdict(list)
     for row in rows:
         alike[row["sigma"], row["strategy"]].append(row)
-    counts = "transmitters", "finds", "false_stops", "ran_over", "collisions"
+    counts = "transmitters", "cut_off", "finds", "false_stops", "ran_over", "collisions"
     return [
         {
             "strategy": strategy,
