@@ -29,7 +29,7 @@ class Estimator:
         self.position_sigma = 0.0
         """The standard deviation of the robot's position, if its source gives one."""
         self.grid = _belief_grid(parameters, wave_map) if with_grid else None
-        self._bank = FilterBank(parameters)
+        self._bank = FilterBank(parameters, whole_sweeps=with_grid)
         self._has_heard = False
         self._belief = Belief()
 

@@ -32,7 +32,7 @@ VERDICT = np.dtype(
 """What the radio model made of one sweep at one cell."""
 Verdicts = NDArray[Any]
 
-FEATURES = 40
+FEATURES = 46
 RATES = np.array([0.7, 0.15, 0.025], np.float32)
 """Of fading, for each sweep's worth of travel."""
 NEVER_NEAR = 8.0
@@ -82,11 +82,11 @@ def describe(passes: Floats, ways: Ways, echoes: Floats, verdicts: Verdicts, z: 
     lost = min(z.peak_db - level, 60.0) / 20 if math.isfinite(z.peak_db) else 0.0
     rise = min(max(z.rise_db, -30.0), 30.0) / 10
     first = complex(math.cos(z.bearings[0]), math.sin(z.bearings[0])) * is_heard
-    mean, total = 0j, 1e-9
+    mean, total, rays, shares = 0j, 1e-9, np.empty(z.paths, np.complex128), np.empty(z.paths)
     for path in range(z.paths):
-        share = math.exp((z.levels_db[path] - level) / SPREAD_DB) if has_level else 1.0
-        mean += share * complex(math.cos(z.bearings[path]), math.sin(z.bearings[path]))
-        total += share
+        shares[path] = math.exp((z.levels_db[path] - level) / SPREAD_DB) if has_level else 1.0
+        rays[path] = complex(math.cos(z.bearings[path]), math.sin(z.bearings[path]))
+        mean, total = mean + shares[path] * rays[path], total + shares[path]
     mean /= total
 
     features = np.empty((len(ways), FEATURES), np.float32)
@@ -125,4 +125,17 @@ def describe(passes: Floats, ways: Ways, echoes: Floats, verdicts: Verdicts, z: 
         row[33], row[34], row[35] = 2 * verdict.sight, 2 * verdict.through, 2 * verdict.round
         row[36], row[37] = min(max(verdict.hidden_error_db / 15, -3.0), 3.0), 1 - verdict.faced
         row[38], row[39] = 3 * verdict.through_share - 1, min(verdict.wall_loss_db, 30.0) / 5 - 2
+        row[40], row[41] = 2 * z.onset, 3 * closing * z.onset
+        row[42] = is_heard * _aligned(first * routed, z.aoa_sigma)
+        row[43] = row[44] = 0.0
+        for path in range(z.paths):
+            row[43] += shares[path] / total * _aligned(rays[path] * straight, z.aoa_sigma)
+            row[44] += shares[path] / total * _aligned(rays[path] * routed, z.aoa_sigma)
+        row[45] = closing
     return features
+
+
+@kernel
+def _aligned(turn: complex, sigma: float) -> float:
+    """From 2 for no turn, to nearly 0 for one well beyond the noise."""
+    return 2 / (1 + (1 - turn.real) / (sigma**2 + 0.03))

@@ -23,6 +23,7 @@ MEASUREMENT = np.dtype(
         ("ceiling_db", "f8"),  # The mean of the levels near it, and their weight: a receiver
         ("plateau", "f8"),  # that keeps giving one level, and none louder, may be saturated.
         ("rise_db", "f8"),  # Over the recent levels.
+        ("onset", "f8"),  # 1 if heard, less the share of recent sweeps that were.
         ("floor_db", "f8"),  # The level under which nothing is heard.
         ("weight", "f8"),  # From 0 to 1: how much of an independent sweep this is.
         ("aoa_sigma", "f8"),
@@ -104,6 +105,7 @@ class Listener:
         self._peak_db, self._floor_db = -math.inf, DETECTION_DB
         self._loudest: deque[tuple[float, float]] = deque(maxlen=200)
         self._recent_db: float | None = None
+        self._heard_share: float | None = None
         self._hears_behind = False
 
     def measure(self, observation: Observation, receiver: ReceiverParameters) -> Measurements:
@@ -127,6 +129,10 @@ class Listener:
         if not self._pulses.is_pause(count > 0):
             record["weight"] = self._novelty.of(pose, sector)
         record["peak_db"], record["floor_db"] = self._peak_db, self._floor_db
+        is_heard = float(record["paths"] > 0)
+        share = is_heard if self._heard_share is None else self._heard_share
+        record["onset"] = is_heard - share
+        self._heard_share = share + RECENT_RATE / 2 * record["weight"] * record["onset"]
         if record["weight"] and np.isfinite(self._peak_db):
             self._follow_level(record)
         record["aoa_sigma"], record["sector"] = receiver.aoa_sigma, sector

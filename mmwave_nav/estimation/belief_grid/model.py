@@ -17,11 +17,11 @@ class RadioModel(NamedTuple):
     """The defaults are guesses from physics, which the fit starts from. All are positive."""
 
     # What is assumed of the radio and the walls before any sweep.
-    gain_db: float = 65.0
+    gain_db: float = 70.0
     """The SNR at 1 m in free space."""
     gain_sigma_db: float = 12.0
-    wall_loss_db: float = 8.0
-    wall_loss_sigma_db: float = 4.0
+    wall_loss_db: float = 11.0
+    wall_loss_sigma_db: float = 6.0
     through_count: float = 0.5
     round_count: float = 0.5
     """As if a hidden source had been heard this often through the walls, and round them."""

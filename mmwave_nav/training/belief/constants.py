@@ -13,8 +13,10 @@ from mmwave_nav.training.belief.episodes import Episode
 from mmwave_nav.training.belief.replay import replay, step_losses
 
 ITERATIONS = 5
-SHRINKAGE = 0.01
+SHRINKAGE = 0.02
 """Nats a step that a constant must gain to stray from its guess by a factor of e."""
+HELD = ("gain_db", "gain_sigma_db", "wall_loss_db", "wall_loss_sigma_db")
+"""These describe the radios and walls that users may have, of which the data shows few."""
 NUDGE = 0.01
 """In the log of a constant, for finite differences."""
 
@@ -22,10 +24,11 @@ NUDGE = 0.01
 def fit(model: RadioModel, episodes: list[Episode], jobs: int = 1) -> RadioModel:
     """The method of Berndt, Hall, Hall and Hausman, on the logs of the constants: the outer
     product of each step's gradient stands in for the Hessian."""
-    guess, x = np.log(RadioModel()), np.log(model)
+    names = [name for name in model._fields if name not in HELD]
+    guess, x = (np.log([getattr(each, name) for name in names]) for each in (RadioModel(), model))
 
     def losses(x: Array) -> Array:
-        radio = RadioModel(*np.exp(x).tolist())
+        radio = model._replace(**dict(zip(names, np.exp(x).tolist(), strict=True)))
         return np.concatenate([step_losses(replay(radio, e)[0], e)[0] for e in episodes])
 
     def cost(x: Array) -> float:
@@ -39,4 +42,5 @@ def fit(model: RadioModel, episodes: list[Episode], jobs: int = 1) -> RadioModel
             curvature = scores @ scores.T / scores.shape[1] + 2 * SHRINKAGE * np.eye(len(x))
             step = -np.linalg.solve(curvature, gradient)
             x = min((x + length * step for length in (0.0, 0.5, 1.0, 2.0, 4.0)), key=cost)
-    return RadioModel(*(float(f"{value:.3g}") for value in np.exp(x)))
+    rounded = (float(f"{value:.3g}") for value in np.exp(x))
+    return model._replace(**dict(zip(names, rounded, strict=True)))

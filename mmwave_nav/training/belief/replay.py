@@ -11,6 +11,11 @@ from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.reach import Floats
 from mmwave_nav.training.belief.episodes import Episode
 
+DIRECTION_WEIGHT = 7.0
+"""A direction holds far less information than a cell, so it needs more weight to count."""
+ALIKE_WIDTH, LEAST_ALIKE = 0.6, 0.01
+"""Radians within which two routes set off alike, and how alike even opposite ones are."""
+
 
 def replay(model: RadioModel, episode: Episode, describes: bool = False) -> tuple[Array, Floats]:
     """By step and cell, the log-odds; and with `describes`, the correction's features."""
@@ -22,14 +27,23 @@ def replay(model: RadioModel, episode: Episode, describes: bool = False) -> tupl
 
 
 def step_losses(odds: Array, episode: Episode) -> tuple[Array, Array]:
-    """Minus the log-probability of the true cell after each step, and its gradient."""
+    """The loss after each step, and its gradient by the log-odds.
+
+    It is minus the log-probability of the true cell, plus the same for the cells whose route
+    sets off as the true one's does: that is what the robot has to decide.
+    """
     weighted = odds + episode.log_weights
     weighted -= weighted.max(axis=1, keepdims=True)
-    gradient, truth = np.exp(weighted), (np.arange(len(odds)), episode.truth)
-    totals = gradient.sum(axis=1)
-    gradient /= totals[:, None]
+    probability, truth = np.exp(weighted), (np.arange(len(odds)), episode.truth)
+    totals = probability.sum(axis=1)
+    probability /= totals[:, None]
+    bearings = episode.ways["route_bearing"]
+    alike = np.exp((np.cos(bearings - bearings[truth][:, None]) - 1) / ALIKE_WIDTH**2)
+    right = probability * (alike + LEAST_ALIKE)
+    chance = right.sum(axis=1)
+    gradient = probability + DIRECTION_WEIGHT * (probability - right / chance[:, None])
     gradient[truth] -= 1
-    return np.log(totals) - weighted[truth], gradient
+    return np.log(totals) - weighted[truth] - DIRECTION_WEIGHT * np.log(chance), gradient
 
 
 @kernel

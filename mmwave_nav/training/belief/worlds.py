@@ -22,7 +22,7 @@ from mmwave_nav.sim.survey import Survey
 
 HOME_SHARE, MOVED_SHARE, ENLARGED_SHARE = 0.6, 0.05, 0.15
 """Of the searches. One in a home is half as long as one in an office."""
-BYSTANDERS_AT_HOME, BYSTANDERS_IN_OFFICES = 3, 1
+BYSTANDERS_AT_HOME, BYSTANDERS_IN_OFFICES = 2, 1
 HOME = {"robot.radius": 0.05, "trajectory.margin": 0.0, "search.map_patience": 3}
 OFFICE = {"robot.radius": 0.18, "search.arrival_radius": 1.0, "search.map_patience": 10}
 
