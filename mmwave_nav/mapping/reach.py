@@ -50,8 +50,13 @@ class Reach(NamedTuple):
 
 
 def reach_from(
-    lattice: Lattice, position: Array, walls: Walls | None = None, depth: float = UNKNOWN_DEPTH
+    lattice: Lattice,
+    position: Array,
+    walls: Walls | None = None,
+    depth: float = UNKNOWN_DEPTH,
+    caution: float = UNKNOWN_DOUBT,
 ) -> Reach:
+    """`depth` and `caution` take the place of `UNKNOWN_DEPTH` and `UNKNOWN_DOUBT`."""
     terrain = lattice.terrain
     size = lattice.shape[0] * lattice.shape[1]
     reach = Reach(
@@ -69,7 +74,8 @@ def reach_from(
     if walls:
         _continue_walls(suspected, (walls.segments - lattice.origin.position) / SPACING)
     first = _first_cells(lattice, position)
-    count = _spread(lattice.graph, reach, x, y, first, suspected.ravel(), depth)
+    rates = (caution + WALL_DOUBT * suspected).ravel()
+    count = _spread(lattice.graph, reach, x, y, first, rates, depth)
     return reach._replace(cells=reach.cells[:count])
 
 
@@ -116,7 +122,7 @@ def _continue_walls(suspected: Floats, segments: Array) -> None:
 
 @kernel
 def _spread(
-    graph: Graph, reach: Reach, x: float, y: float, first: Indices, suspected: Floats, depth: float
+    graph: Graph, reach: Reach, x: float, y: float, first: Indices, rates: Floats, depth: float
 ) -> int:
     """Dijkstra's search, with costs sorted into a ring of buckets: far quicker than a heap."""
     width = graph.links.shape[1]
@@ -160,12 +166,11 @@ def _spread(
             step = math.sqrt(east**2 + north**2)
             unseen = step * (states[other] == UNKNOWN)
             narrowness = max(1.0 - clearance[other] / WIDE, 0.0)
-            wall = suspected[other]
+            rate = rates[other]
             if NEIGHBOURS[bit, 0] and NEIGHBOURS[bit, 1]:  # It must not slip through a corner.
                 beside = cell + NEIGHBOURS[bit, 1], other - NEIGHBOURS[bit, 1]
-                wall = max(wall, min(suspected[beside[0]], suspected[beside[1]]))
-            rate = UNKNOWN_DOUBT + NARROW_DOUBT * narrowness + WALL_DOUBT * wall
-            new_doubt = doubt[cell] + unseen * rate
+                rate = max(rate, min(rates[beside[0]], rates[beside[1]]))
+            new_doubt = doubt[cell] + unseen * (rate + NARROW_DOUBT * narrowness)
             cost = length[cell] + step + new_doubt
             if cost < length[other] + doubt[other] - 1e-4:
                 length[other], doubt[other] = length[cell] + step, new_doubt

@@ -100,6 +100,7 @@ def update(
     obstacle = math.log(_share(model.furniture_odds))
     weight, walls, loss, noise = np.empty(4), np.zeros(4), np.empty(4), np.empty(4)
     angle, error, certainty = np.ones(4), np.zeros(4), np.zeros(4)
+    walls[ROUND] = model.round_walls
 
     for i, index in enumerate(cells):
         cell, way = states[index], ways[i]

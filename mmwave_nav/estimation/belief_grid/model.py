@@ -45,7 +45,9 @@ class RadioModel(NamedTuple):
     """For each wall."""
 
     # The way round.
-    round_loss_db: float = 10.0
+    round_loss_db: float = 5.0
+    round_walls: float = 1.0
+    """It loses as much as so many walls besides: hidden levels say little of the gain."""
     detour_loss_db: float = 8.0
     """For a detour of 1 m. It grows with the detour's square root."""
     unseen_loss_db: float = 1.5

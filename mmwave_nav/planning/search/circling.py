@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
+from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Array, bearing, direction, wrap_angle
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.search.arrival import arrival_radius
 
-STAND_OFF_SHARE = 0.55
+STAND_OFF_SHARE = 0.5
 """The circle's radius over the arrival radius. The rest is left for the estimate's error."""
+WIDENING = 0.4
+"""That share grows by this for each metre of the estimate's σ: it may be nearer than it seems."""
 LEAST_GAP = 0.12
 """Metres between the robot's edge and the estimate, however tight the spot."""
 STEP = 0.3
@@ -26,11 +29,12 @@ class Circling:
         self._sense = math.copysign(1.0, passed)
 
     def next_goal(
-        self, centre: Array, position: Array, terrain: Terrain, parameters: Parameters
+        self, estimate: Estimate, position: Array, terrain: Terrain, parameters: Parameters
     ) -> Array | None:
         """It turns back at an obstacle. None if the robot fits nowhere on this side."""
         least, most = terrain.radius + LEAST_GAP, arrival_radius(parameters)
-        usual = max(STAND_OFF_SHARE * most, least)
+        centre, doubt = estimate.position, min(estimate.sigma, most)
+        usual = max((STAND_OFF_SHARE + WIDENING * doubt) * most, least)
         radii = np.array([usual, (usual + least) / 2, (usual + most) / 2, least])
         tangent = math.acos(min(usual / max(math.dist(centre, position), 1e-9), 1.0))
         lead = max(TANGENT_SHARE * tangent, STEP / usual)

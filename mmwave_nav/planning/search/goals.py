@@ -18,6 +18,8 @@ from mmwave_nav.planning.strategy import Situation
 
 FAR_SHARE = 0.3
 """With this probability behind walls, routes may run any distance through unknown space."""
+CAUTION = 0.3
+"""Metres charged for each metre of a route in unknown space, where it will have to wind."""
 FRONTIER_DEPTH = 1.0
 """Metres into unknown space at which a frontier is taken: enough to be through a door."""
 HORIZON = 4.0
@@ -69,10 +71,10 @@ class Outlook:
         assert belief.posterior is not None, "the belief strategy needs the belief grid"
         lattice.update(position)
         probability = on_lattice(belief.posterior, lattice)
-        reach = reach_from(lattice, position, situation.walls)
+        reach = reach_from(lattice, position, situation.walls, caution=CAUTION)
         chances = within_reach(probability, lattice, reach)
         if belief.transmitter and chances.sum() < 1 - FAR_SHARE:
-            reach = reach_from(lattice, position, situation.walls, depth=math.inf)
+            reach = reach_from(lattice, position, situation.walls, math.inf, CAUTION)
             chances = within_reach(probability, lattice, reach)
         self.lattice, self.reach, self.chances = lattice, reach, chances
         metres = (reach.length[reach.cells] + reach.doubt[reach.cells]).astype(float)
@@ -87,8 +89,9 @@ class Outlook:
         weights = self.chances * (self.reach.direct[cells] & (self.reach.length[cells] < radius))
         if weights.sum() < least:
             return None
-        centre = weights @ self.lattice.sites.take(cells, axis=0) / weights.sum()
-        return Estimate(centre, SPACING**2 * np.eye(2))
+        sites, weights = self.lattice.sites.take(cells, axis=0), weights / weights.sum()
+        offsets = sites - weights @ sites
+        return Estimate(weights @ sites, (offsets.T * weights) @ offsets)
 
     def first_on_the_way(self, cell: int, is_open: Mask) -> Array:
         """Where the route to a cell has just entered unknown space, or else the cell."""

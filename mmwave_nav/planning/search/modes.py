@@ -40,6 +40,8 @@ FRUITLESS_M = 20.0
 """Metres on searched ground after which the belief has led nowhere."""
 SEARCHED_WORTH = 0.3
 """Of a searched cell, since the belief forgets."""
+EXPLORING_TRUST, EXPLORING_THRIFT = 0.4, 1.5
+"""Powers of a cell's worth and of its cost: with no signal to follow, nearness counts most."""
 LAST_CHANCE_M = 30.0
 """Metres for which a signal is still followed once all within reach has been searched."""
 WAY_OUT_RADIUS, WAY_OUT_TRIES = 2.0, 12
@@ -131,11 +133,14 @@ class BeliefSearch(Strategy):
         centre = suspect.position
         if math.dist(position, centre) > radius:
             return None
-        if outline_at(terrain, position, centre).depth > SHELF_DEPTH + suspect.sigma / 2:
+        if (
+            outline_at(terrain, position, centre).depth
+            > SHELF_DEPTH + min(suspect.sigma, SPACING) / 2
+        ):
             return None
         came_from = self._arrival.viewpoints[-min(8, len(self._arrival.viewpoints))].position
         circling = circling or Circling(centre, came_from, position)
-        point = circling.next_goal(centre, position, terrain, situation.parameters)
+        point = circling.next_goal(suspect, position, terrain, situation.parameters)
         if point is None or (self._coverage.freshness[outlook.holds(point)] < STALE).any():
             return None
         self._circling = circling
@@ -169,9 +174,8 @@ class BeliefSearch(Strategy):
             self._frontier = None
             return None
         if self._frontier is None:
-            worth = coverage.unsearched * self._worth(outlook)
-            if not is_silent:  # The belief is in doubt, so distance counts for more.
-                worth = worth**0.25 / outlook.costs**1.75
+            worth = coverage.unsearched * self._worth(outlook) ** EXPLORING_TRUST
+            worth /= outlook.costs**EXPLORING_THRIFT
             cell = self._elect(situation, worth, outlook)
             self._frontier = outlook.first_on_the_way(cell, is_open)
         reason = "explore: nothing heard yet" if is_silent else "explore: the belief led nowhere"
