@@ -16,9 +16,12 @@ REVIEW_M = 1.0
 LEAST_SAVING_M = 1.0
 """What a change of target must save. It doubles with each change, until the next find."""
 PATIENCE_FACTOR, PATIENCE_M = 2.0, 20.0
-"""A target is put off once it has taken so many times the expected drive, and these metres."""
+"""A target is put off once it has taken so many times the expected drive, and these metres for
+each turn that it has had."""
 NEARLY_THERE_M = 3.0
 """A target that seems this near gets `PATIENCE_M` more."""
+NO_IDEA = Prospect(10.0, 10.0)
+"""For the search for the unheard, and from a nook where no route starts."""
 
 
 class Turns:
@@ -35,7 +38,6 @@ class Turns:
     def put_off(self) -> None:
         """Give all the others a turn before the target has another."""
         self._put_off[self.target] += 1
-        self._patience_m = math.inf
         self._candidates = []
 
     def choose(
@@ -48,29 +50,25 @@ class Turns:
         self._since_review_m += driven_m
         self._patience_m -= driven_m
         grace_m = PATIENCE_M * (self._left_m < NEARLY_THERE_M)
-        if self._patience_m + grace_m < 0 and self.target != UNHEARD:
+        if self._patience_m + grace_m < 0 and len(waiting) > 1:
             self.put_off()
 
         fewest = min(self._put_off[name] for name in waiting)
-        candidates = [name for name in waiting if name and self._put_off[name] == fewest]
-        if not candidates:
-            self.target, self._candidates = UNHEARD, []
-        elif candidates != self._candidates or self._since_review_m >= REVIEW_M:
-            posteriors = {name: each for name in candidates if (each := waiting[name].posterior)}
-            self._review(self.prospects(posteriors, visits, situation, lattice), candidates)
+        heard = [name for name in waiting if name != UNHEARD and self._put_off[name] == fewest]
+        candidates = heard or [UNHEARD]
+        if candidates != self._candidates or self._since_review_m >= REVIEW_M:
+            posteriors = {name: each for name in heard if (each := waiting[name].posterior)}
+            options = self.prospects(posteriors, visits, situation, lattice) if posteriors else {}
+            self._review(options or dict.fromkeys(candidates, NO_IDEA), candidates)
         return self.target
 
     def _review(self, options: Mapping[str, Prospect], candidates: list[str]) -> None:
-        options = options or {name: Prospect(0.0, 0.0) for name in candidates}
         is_running = self.target in options and bool(self._candidates)
         self._candidates, self._since_review_m = candidates, 0.0
         best = min(options, key=lambda name: options[name].in_all)
-        if not is_running:
-            self._least_saving_m = LEAST_SAVING_M
-        elif options[self.target].in_all - options[best].in_all > self._least_saving_m:
-            self._least_saving_m *= 2
-        else:
-            self._left_m = options[self.target].there
-            return
-        self.target, self._left_m = best, options[best].there
-        self._patience_m = PATIENCE_FACTOR * options[best].there + PATIENCE_M
+        saving_m = options[self.target].in_all - options[best].in_all if is_running else math.inf
+        if saving_m > self._least_saving_m:
+            self._least_saving_m = 2 * self._least_saving_m if is_running else LEAST_SAVING_M
+            self.target, turn = best, 1 + self._put_off[best]
+            self._patience_m = PATIENCE_FACTOR * options[best].there + PATIENCE_M * turn
+        self._left_m = options[self.target].there

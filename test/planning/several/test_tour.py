@@ -82,7 +82,7 @@ def test_one_behind_a_wall_is_reported_with_its_estimate_and_holds_up_nobody():
         State.UNHEARD,
     ]
     assert math.dist(table["1"].estimate.position, behind) < 1.0
-    assert table["2"].time < result.decision.transmitters[1].time / 2
+    assert table["2"].time < 45  # Its 7 m alone take 28 s.
     assert table["9"].estimate is None
 
 
