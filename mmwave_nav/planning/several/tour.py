@@ -17,8 +17,8 @@ from mmwave_nav.planning.several.turns import Turns
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 from mmwave_nav.radio.sweep import Sweep
 
-KEEP_OUT = 0.15
-"""Metres around a find that the robot's edge stays out of."""
+KEEP_OUT, SQUEEZE = 0.15, 0.05
+"""Metres around a find that the robot's edge stays out of; the second if nothing else is left."""
 _NO_NEWS = Sweep()
 
 
@@ -51,6 +51,7 @@ class Tour(Strategy):
         self._searches: dict[str, BeliefSearch] = {}
         self._coverages: dict[str, SharedCoverage] = {}
         self._taken: dict[str, Track] = {}
+        self._is_all_searched, self._keep_out = False, KEEP_OUT
 
     def choose(self, situation: Situation) -> Goal | Look | Ending:
         lattice = self._lattice = self._lattice or Lattice(situation.terrain)
@@ -59,12 +60,15 @@ class Tour(Strategy):
             if name != self.turns.target and self._searches[name].hear(situations[name]):
                 self.roll.find(name, situations[name])
 
-        is_all_searched = False
+        if self._is_all_searched:
+            has_opened = self._coverage.unsearched.any()
+            self._is_all_searched = bool(self.roll.having(State.HEARD)) and not has_opened
         while self.roll.missing > 0:
             self._keep_off_finds(situation)
             waiting = self.roll.having(State.HEARD)
-            waiting += [UNHEARD] * (self.roll.expects_more() and not is_all_searched)
+            waiting += [UNHEARD] * (self.roll.expects_more() and not self._is_all_searched)
             if not waiting:
+                self._keep_out = SQUEEZE  # The recovery reopens all before it lets a search end.
                 return self._second_look(situations) or self.roll.verdict()
             beliefs = {name: situations[name].belief for name in waiting}
             name = self.turns.choose(beliefs, self.roll.missing, situation, lattice)
@@ -72,7 +76,7 @@ class Tour(Strategy):
             if not isinstance(choice, Ending):
                 return self._listen_all_round(situation, choice)
             if name == UNHEARD:
-                is_all_searched = True
+                self._is_all_searched = True
             elif choice.outcome is Outcome.FOUND:
                 self.roll.find(name, situations[name])
             else:
@@ -105,12 +109,9 @@ class Tour(Strategy):
     def _keep_off_finds(self, situation: Situation) -> None:
         """A recovery reopens all that was blocked, so this is looked to at each step."""
         terrain = situation.terrain
-        for each in self.roll.found.values():
-            if (
-                each.estimate
-                and each.estimate.position.tolist() not in terrain.blocked[:, :2].tolist()
-            ):
-                terrain.block(each.estimate.position, KEEP_OUT)
+        for place in (each.estimate.position for each in self.roll.found.values() if each.estimate):
+            if place.tolist() not in terrain.blocked[:, :2].tolist():
+                terrain.block(place, self._keep_out)
 
     def _listen_all_round(self, situation: Situation, choice: Goal | Look) -> Goal | Look:
         """A search that knows where its own transmitter is stops turning a sector antenna."""

@@ -6,7 +6,18 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from mmwave_nav import Grid, InputError, MultiNavigator, Outcome, Parameters, Pose, State, Sweep
+from mmwave_nav import (
+    Estimate,
+    Grid,
+    InputError,
+    MultiNavigator,
+    Outcome,
+    Parameters,
+    Pose,
+    State,
+    Sweep,
+    Transmitter,
+)
 from mmwave_nav.benchmarks.search.tours import run_tour
 from mmwave_nav.occupancy import FREE, OCCUPIED
 from mmwave_nav.sim.simulator import Simulator
@@ -109,6 +120,22 @@ def test_a_find_stays_off_limits_when_the_costmap_is_cleared():
     assert costmap.clear() and costmap.terrain.is_passable(across)
     run_tour(navigator, simulator, 1)
     assert not costmap.terrain.is_passable(across)
+
+
+def test_it_squeezes_past_a_find_in_a_narrow_corridor_rather_than_give_up():
+    corridor, places = Grid(np.full((19, 160), FREE, np.int8), 0.05), [((7.5, 0.5), None)]
+    simulator = Simulator(corridor, Pose(0.5, 0.3), (2.5, 0.475), PARAMETERS, others=places)
+    navigator, gaps, reasons = MultiNavigator(PARAMETERS, count=2), [], set()
+    estimate = Estimate(simulator.transmitter, np.eye(2) / 100)
+    navigator.planner.roll.found["1"] = Transmitter("1", State.FOUND, estimate)
+
+    def watch(pose, sweeps, grid, decision):
+        reasons.add(decision.reason)
+        gaps.append(math.dist(pose.position, simulator.transmitter))
+
+    assert run_tour(navigator, simulator, 400, watch).decision.arrived
+    assert "trying again the ways that were blocked" in reasons
+    assert min(gaps) > PARAMETERS.robot.radius
 
 
 def test_a_robot_that_is_stuck_for_good_says_so_and_reports_its_estimates():
