@@ -50,13 +50,8 @@ class Reach(NamedTuple):
 
 
 def reach_from(
-    lattice: Lattice,
-    position: Array,
-    walls: Walls | None = None,
-    depth: float = UNKNOWN_DEPTH,
-    caution: float = UNKNOWN_DOUBT,
+    lattice: Lattice, position: Array, walls: Walls | None = None, depth: float = UNKNOWN_DEPTH
 ) -> Reach:
-    """`depth` and `caution` take the place of `UNKNOWN_DEPTH` and `UNKNOWN_DOUBT`."""
     terrain = lattice.terrain
     size = lattice.shape[0] * lattice.shape[1]
     reach = Reach(
@@ -74,7 +69,7 @@ def reach_from(
     if walls:
         _continue_walls(suspected, (walls.segments - lattice.origin.position) / SPACING)
     first = _first_cells(lattice, position)
-    rates = (caution + WALL_DOUBT * suspected).ravel()
+    rates = (UNKNOWN_DOUBT + WALL_DOUBT * suspected).ravel()
     count = _spread(lattice.graph, reach, x, y, first, rates, depth)
     return reach._replace(cells=reach.cells[:count])
 

@@ -18,8 +18,6 @@ from mmwave_nav.planning.strategy import Situation
 
 FAR_SHARE = 0.3
 """With this probability behind walls, routes may run any distance through unknown space."""
-CAUTION = 0.3
-"""Metres charged for each metre of a route in unknown space, where it will have to wind."""
 FRONTIER_DEPTH = 1.0
 """Metres into unknown space at which a frontier is taken: enough to be through a door."""
 HORIZON = 4.0
@@ -71,10 +69,10 @@ class Outlook:
         assert belief.posterior is not None, "the belief strategy needs the belief grid"
         lattice.update(position)
         probability = on_lattice(belief.posterior, lattice)
-        reach = reach_from(lattice, position, situation.walls, caution=CAUTION)
+        reach = reach_from(lattice, position, situation.walls)
         chances = within_reach(probability, lattice, reach)
         if belief.transmitter and chances.sum() < 1 - FAR_SHARE:
-            reach = reach_from(lattice, position, situation.walls, math.inf, CAUTION)
+            reach = reach_from(lattice, position, situation.walls, depth=math.inf)
             chances = within_reach(probability, lattice, reach)
         self.lattice, self.reach, self.chances = lattice, reach, chances
         metres = (reach.length[reach.cells] + reach.doubt[reach.cells]).astype(float)
