@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,14 +85,15 @@ class Belief:
     """Heaviest first."""
     posterior: Posterior | None = None
 
-    @cached_property
+    @property
     def line_of_sight(self) -> Estimate | None:
-        """The line-of-sight filter's estimate, if the grid bears it out."""
+        """The line-of-sight filter's estimate."""
         direct = (each.estimate for each in self.hypotheses if each.propagation is Propagation.LOS)
-        estimate = next(direct, None)
-        return estimate if self.bears_out(estimate) else None
+        return next(direct, None)
 
-    def bears_out(self, estimate: Estimate | None) -> bool:
+    def borne_out(self, estimate: Estimate | None, least: float = SUPPORT) -> Estimate | None:
+        """The estimate, if the grid has that much probability around it."""
         if estimate is None or self.posterior is None:
-            return False
-        return self.posterior.within(SUPPORT_RADIUS, estimate.position) > SUPPORT
+            return None
+        support = self.posterior.within(SUPPORT_RADIUS, estimate.position)
+        return estimate if support > least else None

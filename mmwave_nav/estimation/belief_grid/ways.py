@@ -115,6 +115,10 @@ def _describe(
         way.distance, way.bearing = distance, bearing
         way.walls = crossings[ray, min(ring, _RINGS - 1), 0]
         way.unseen = crossings[ray, min(ring, _RINGS - 1), 1]
+        if depth and way.walls == 1 and SHELF_DEPTH < distance < THROUGH_WALLS / 2:
+            for aside in (-depth, depth):  # A shelf that is seen from along its front.
+                beside = bin_of(bearing + aside / distance, _RAYS)
+                way.walls = min(way.walls, crossings[beside, int(distance / _RING_WIDTH), 0])
         way.is_sealed = False
         if way.walls == 0 and lengths[cell] > distance + 1.0:  # On a shelf, or through a slit.
             way.route_length, way.route_bearing = distance, bearing
