@@ -52,9 +52,8 @@ class Estimator:
         hypotheses = self._bank.update(observation, walls, seed=coarse)
         belief = Belief(coarse, hypotheses, candidates.posterior())
         # The filter resolves less than a cell.
-        best = min(
-            filter(None, [coarse, belief.line_of_sight]), key=lambda each: each.sigma, default=None
-        )
+        fine = belief.borne_out(belief.line_of_sight)
+        best = min(filter(None, [coarse, fine]), key=lambda each: each.sigma, default=None)
         return replace(belief, transmitter=self._widened(best))
 
     def _widened(self, estimate: Estimate | None) -> Estimate | None:

@@ -1,6 +1,6 @@
 """Whether the robot stands at the transmitter: a geometric test of the line-of-sight filter.
 
-Bearings also meet at a corner that the wave bends round, at a mirror image, and at a transmitter
+Bearings also meet at a corner that the wave bends round, at a gap in a wall, and at a transmitter
 behind plasterboard. Each check below rules out one such impostor.
 """
 
@@ -37,6 +37,8 @@ EDGE_DISTANCE = 0.3
 QUIETER_DB = 8.0
 """At the transmitter, the level is at most this far under the loudest of the approach, but for
 what a nearer viewpoint gained by being nearer."""
+SHADOW_DB, SHADOW_VIEWPOINTS = 11.0, 12
+"""A gap in a wall leaves shadows this deep close to it. So many viewpoints must show none."""
 ROOM_TO_JUDGE = 0.3
 """Metres that the arrival radius leaves at least beyond the robot's edge."""
 
@@ -52,7 +54,9 @@ class Outline(NamedTuple):
 
     depth: float
     """How far the point lies behind the nearest face; 0 if it is in sight."""
+    has_wall: bool
     has_edge: bool
+    """Whether a wall, and the edge of one, lie beside the point."""
 
 
 def arrival_radius(parameters: Parameters) -> float:
@@ -107,6 +111,10 @@ class ArrivalTest:
         outline = outline_at(situation.terrain, position, estimate.position)
         if outline.depth > SHELF_DEPTH:
             return "a wall may lie between"
+        is_close = distances[-SHADOW_VIEWPOINTS:] < arrival_radius(parameters)
+        is_shaded = levels_db[-SHADOW_VIEWPOINTS:] < levels_db.max() - SHADOW_DB
+        if outline.has_wall and (is_close & is_shaded).any():
+            return "it may be a gap in the wall"
         # Older bearings count until two in a row disagree: those were of something else.
         breaks = np.flatnonzero(~agrees[1:] & ~agrees[:-1])
         agrees[: breaks[-1] + 1 if len(breaks) else 0] = False
@@ -143,4 +151,4 @@ def outline_at(terrain: Terrain, position: Array, point: Array) -> Outline:
     depth = 0.0
     if ranges[len(ranges) // 2] < distance:
         depth = math.inf if grid.values_at(point) == FREE else float(gaps.min())
-    return Outline(depth, bool((edges < EDGE_DISTANCE).any()))
+    return Outline(depth, bool(gaps.min() < EDGE_DISTANCE), bool((edges < EDGE_DISTANCE).any()))

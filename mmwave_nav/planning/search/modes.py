@@ -26,6 +26,8 @@ from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 
 LOCATED_SIGMA = 1.0
 """Metres. An estimate this sharp is worth confirming."""
+PLAUSIBLE = 0.15
+"""The support from the grid with which the line-of-sight filter's estimate counts too."""
 CONFIRM_RADII = 3.0
 """Confirming begins this many arrival radii from the estimate."""
 CLOSE_SHARE = 0.25
@@ -208,14 +210,15 @@ def _goal(situation: Situation, position: Array, reason: str) -> Goal:
 def _line_of_sight(situation: Situation) -> Estimate | None:
     """What decides arrival: the line-of-sight filter, or with no bank the grid's estimate."""
     belief = situation.belief
-    if situation.parameters.bank.max_hypotheses:
-        return belief.line_of_sight
-    return belief.transmitter if belief.bears_out(belief.transmitter) else None
+    has_bank = situation.parameters.bank.max_hypotheses > 0
+    return belief.borne_out(belief.line_of_sight if has_bank else belief.transmitter)
 
 
 def _located(situation: Situation) -> Estimate | None:
-    estimate = situation.belief.transmitter
-    return estimate if estimate and estimate.sigma < LOCATED_SIGMA else None
+    belief = situation.belief
+    estimates = [belief.transmitter, belief.borne_out(belief.line_of_sight, PLAUSIBLE)]
+    sharpest = min(filter(None, estimates), key=lambda estimate: estimate.sigma, default=None)
+    return sharpest if sharpest and sharpest.sigma < LOCATED_SIGMA else None
 
 
 def _faces(situation: Situation, estimate: Estimate) -> bool:
