@@ -9,6 +9,7 @@ import pytest
 from mmwave_nav import Grid, InputError, Navigator, Outcome, Parameters, Pose, Sweep
 from mmwave_nav.benchmarks.search.protocol import run_search
 from mmwave_nav.estimation.belief import CHI2_95
+from mmwave_nav.geometry import bearing, points_along
 from mmwave_nav.planning.strategy import Goal, Strategy
 from mmwave_nav.sim.simulator import Simulator
 
@@ -158,3 +159,19 @@ def test_it_backs_out_of_a_crooked_nook():
     )
     assert result.found
     assert "recover: backing out of a tight spot" in reasons
+
+
+def test_the_bearings_of_a_wearer_who_walks_past_are_no_arrival():
+    """They meet between the two, at a spot where nothing is."""
+    cells = np.pad(np.zeros((96, 156), np.int8), 2, constant_values=100)
+    navigator, position, tag = Navigator(), np.array([2.5, 3.0]), np.array([6.5, 1.0])
+    for step in range(600):
+        tag[0] = max(6.5 - 0.08 * max(step - 50, 0), 1.0)
+        sweep = Sweep([bearing(position, tag)], [51.0])
+        decision = navigator.step(Pose(*position), sweep, Grid(cells, 0.05), time=step / 10)
+        if decision.finished:
+            break
+        if len(decision.path):
+            position = points_along(decision.path, 0.022)
+    assert decision.arrived
+    assert math.dist(position, tag) < 0.5

@@ -7,6 +7,7 @@ from scipy import ndimage
 from mmwave_nav import Grid
 from mmwave_nav.geometry import Pose, points_along
 from mmwave_nav.mapping.lattice import Lattice, Layer
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.reach import reach_from
 from mmwave_nav.mapping.terrain import CLEARANCE_BEYOND_RADIUS, Terrain
 
@@ -128,3 +129,14 @@ def test_a_layer_keeps_its_values_in_place_when_the_map_grows():
     lattice.terrain.update(Grid(np.zeros((300, 200), np.int8), 0.05, Pose(-3.33, -5.01)))
     lattice.update(point)
     assert layer.on(lattice)[lattice.cells_around(point, 0)] == layer.on(lattice).sum() == 7
+
+
+def test_a_route_doubts_the_unseen_rest_of_a_wall():
+    cells = np.full((120, 160), -1, np.int8)
+    cells[:40, :70], cells[:40, 70:72] = 0, 100
+    start, goal = np.array([3.0, 1.0]), np.array([4.5, 2.5])
+    lattice = lattice_of(Grid(cells, 0.05), 0.05, start)
+    wall = Walls(np.zeros(1, int), np.array([[(3.52, 0.0), (3.52, 2.0)]]))
+    (cell,) = lattice.cells_around(goal, 0)
+    hopeful, wary = (reach_from(lattice, start, walls) for walls in (None, wall))
+    assert wary.length[cell] + wary.doubt[cell] > hopeful.length[cell] + hopeful.doubt[cell] + 1

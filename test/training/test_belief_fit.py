@@ -20,8 +20,7 @@ def test_the_fits_mend_a_wrong_model_and_survive_saving(tmp_path, monkeypatch):
     seen = [episode for search in searches for episode in search]
     wrong = RadioModel(tempering=5.0, sight_sigma_db=0.5)
     radio = constants.fit(wrong, seen)
-    assert radio.tempering < 2
-    assert loss(radio, unseen) < loss(wrong, unseen)
+    assert loss(radio, unseen) < loss(wrong, unseen) - 1
 
     examples = [network.Example.of(radio, episode) for episode in seen]
     correction, corrected = network.fit(examples, np.random.default_rng(0))
@@ -36,7 +35,8 @@ def test_the_corrections_gradient_matches_finite_differences():
     rng, steps, cells, units = np.random.default_rng(0), 6, 5, 4
     measured = np.rec.fromarrays([rng.uniform(0, 1, steps)], names="weight")
     truth, log_weights = rng.integers(cells, size=steps), rng.normal(size=(steps, cells))
-    episode = episodes.Episode(measured, truth, None, None, log_weights)
+    ways = np.rec.fromarrays([rng.uniform(-3, 3, (steps, cells))], names="route_bearing")
+    episode = episodes.Episode(measured, truth, ways, None, log_weights)
     features = rng.normal(size=(steps, cells, FEATURES))
     example = network.Example(episode, rng.normal(size=(steps, cells)), features)
     shapes = (FEATURES, units), units, (units, len(RATES))

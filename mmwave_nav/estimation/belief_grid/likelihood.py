@@ -91,8 +91,9 @@ def update(
     verdicts = np.empty(len(cells), VERDICT)
     level, has_level = z.levels_db[0], z.paths > 0 and not math.isnan(z.levels_db[0])
     shares = _shares(z, model)
-    saturated = _share(model.saturation_odds * z.plateau)
-    at_ceiling = saturated * _student(level - z.ceiling_db, model.saturation_sigma_db**2)
+    is_loud = level > z.ceiling_db - 2 * model.saturation_sigma_db
+    saturated = is_loud * _share(model.saturation_odds * z.plateau)
+    at_ceiling = _student(level - z.ceiling_db, model.saturation_sigma_db**2)
     tempering = z.weight * model.tempering * (1.0 if z.paths else model.silence_tempering)
     kept = math.exp(-z.weight * model.fading * (1.0 if z.paths else model.silence_fading))
     learning = z.weight * _share(model.level_tempering)
@@ -150,10 +151,10 @@ def update(
             variance += walls[k] * (walls[k] * cell.loss_variance - 2 * cell.covariance)
             if has_level:
                 error[k] = level - expected
-                measured = _student(error[k], variance)
-                measured *= 1 - saturated * (level > z.ceiling_db - model.saturation_sigma_db)
-                density = measured + at_ceiling * _below(expected - z.ceiling_db, variance)
-                certainty[k] = measured / density * 4 / (3 * variance + error[k] ** 2)
+                flat = saturated * at_ceiling * _below(expected - z.ceiling_db, variance)
+                density = flat + (1 - saturated) * _student(error[k], variance)
+                certainty[k] = 4 / (3 * variance + error[k] ** 2)
+                certainty[k] *= 1 - saturated * (error[k] < 0)
             else:
                 margin = expected - z.floor_db
                 density = _below(margin if z.paths else -margin, variance)

@@ -25,7 +25,7 @@ class RadioModel(NamedTuple):
     through_count: float = 0.5
     round_count: float = 0.5
     """As if a hidden source had been heard this often through the walls, and round them."""
-    saturation_odds: float = 0.2
+    saturation_odds: float = 0.1
     """That the receiver is saturated, for each sweep at about the loudest level so far."""
     saturation_sigma_db: float = 1.5
 

@@ -1,6 +1,6 @@
 """The default strategy's modes, in order of precedence.
 
-listen    turn a sector antenna
+listen    turn a sector antenna, or stand still to check an arrival
 confirm   circle an estimate in sight, until the arrival test passes
 recover   leave a spot from which no route starts
 explore   search new ground, while nothing is heard or the belief leads nowhere
@@ -22,6 +22,7 @@ from mmwave_nav.planning.search.circling import Circling
 from mmwave_nav.planning.search.coverage import Coverage
 from mmwave_nav.planning.search.goals import Outlook, Voting
 from mmwave_nav.planning.search.panning import Panning
+from mmwave_nav.planning.search.standstill import Standstill
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 
 LOCATED_SIGMA = 1.0
@@ -44,8 +45,8 @@ SEARCHED_WORTH = 0.3
 """Of a searched cell, since the belief forgets."""
 EXPLORING_TRUST, EXPLORING_THRIFT = 0.4, 1.5
 """Powers of a cell's worth and of its cost: with no signal to follow, nearness counts most."""
-LAST_CHANCE_M = 30.0
-"""Metres for which a signal is still followed once all within reach has been searched."""
+LAST_CHANCE_M = 15.0
+"""Metres driven once all has been searched; twice as many if the belief lies within reach."""
 WAY_OUT_RADIUS, WAY_OUT_TRIES = 2.0, 12
 """Metres within which a way out of a nook is sought, and to how many of the nearest sites."""
 
@@ -56,6 +57,7 @@ class BeliefSearch(Strategy):
         self._lattice, self._coverage = lattice, coverage or Coverage()
         self._arrival, self._panning, self._voting = ArrivalTest(), Panning(), Voting()
         self._objection = ""
+        self._standstill: Standstill | None = None
         self._circling: Circling | None = None
         self._goal: Goal | None = None
         self._chosen_at, self._chosen_when = Pose(0.0, 0.0), 0.0
@@ -67,9 +69,18 @@ class BeliefSearch(Strategy):
         estimate, located = _line_of_sight(situation), _located(situation)
         if len(situation.observation.sweep) and (not located or _faces(situation, located)):
             self._arrival.add(situation)
+            if self._standstill:
+                self._standstill.add(situation)
         self._objection = "the estimate is still vague"
         if estimate:
             self._objection = self._arrival.objection(situation, estimate)
+        if estimate and not (self._objection or self._standstill):
+            self._standstill = Standstill(situation, estimate.position)
+        if not (self._standstill and self._standstill.is_over(situation)):
+            return None
+        standstill, self._standstill = self._standstill, None
+        if standstill.has_drifted(situation.parameters.receiver.aoa_sigma):
+            self._arrival, self._objection = ArrivalTest(), "the transmitter has moved"
         if self._objection:
             return None
         return Ending(Outcome.FOUND, "at the transmitter: bearings from several sides meet here")
@@ -105,6 +116,9 @@ class BeliefSearch(Strategy):
 
     def _listen(self, situation: Situation) -> Look | None:
         pose, receiver, located = situation.pose, situation.parameters.receiver, _located(situation)
+        if self._standstill:
+            self._goal = None
+            return Look(pose.yaw, "listen: standing still, to hear that the transmitter does too")
         if located is None:
             self._panning.turn_round(pose, receiver.field_of_view_deg, situation.time)
         elif self._circling and not _faces(situation, located):
@@ -120,7 +134,7 @@ class BeliefSearch(Strategy):
             return None
         if situation.belief.transmitter is None:
             return Ending(Outcome.NO_TRANSMITTER, "searched all within reach and heard nothing")
-        if self._coverage.fruitless_m > LAST_CHANCE_M * (0.2 + outlook.chances.sum()):
+        if self._coverage.fruitless_m > LAST_CHANCE_M * (1 + outlook.chances.sum()):
             return Ending(Outcome.UNREACHABLE, "the transmitter is heard, but is nowhere in reach")
         return None
 

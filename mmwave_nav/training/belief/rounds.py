@@ -12,8 +12,8 @@ from mmwave_nav.training.belief import constants, network
 from mmwave_nav.training.belief.episodes import Episode, run_episodes
 from mmwave_nav.training.belief.worlds import draw_lesson
 
-SEARCHES = 400
-ROUND_SHARES = (0.2, 0.8)
+SEARCHES = 600
+ROUND_SHARES = (0.15, 0.85)
 """The first round is small: guessed constants make searches unlike those of fitted ones."""
 EPISODES_FOR_CONSTANTS = 300
 """They are few, and slow to fit."""

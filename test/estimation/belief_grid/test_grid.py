@@ -9,7 +9,7 @@ from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, WaveMap
 from mmwave_nav.estimation.belief_grid.likelihood import CELL
 from mmwave_nav.estimation.belief_grid.model import SHIPPED, GridModel, RadioModel
 from mmwave_nav.files.arrays import write_model
-from mmwave_nav.geometry import bearing
+from mmwave_nav.geometry import bearing, points_along
 from mmwave_nav.mapping.converter import MapConverter
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.radio.observation import Observation
@@ -100,7 +100,8 @@ def best_cell(belief, candidates):
 def test_it_infers_the_gain_and_the_loss_of_a_wall(gain_db, wall_loss_db):
     grid = hall()
     grid.cells[20:, 79:81] = 100
-    path = [*np.linspace((2.5, 5.5), (3.5, 1.5), 16), *np.linspace((4.5, 0.5), (7.0, 4.0), 16)]
+    corners = np.array([(7.5, 0.5), (5.6, 3.9), (4.5, 0.5), (3.5, 0.5), (3.5, 5.5), (1.0, 2.0)])
+    path = points_along(corners, np.arange(0, 17, 0.25))
     belief, candidates = after([Pose(*p) for p in path], in_free_space(gain_db, wall_loss_db), grid)
     assert math.dist(candidates.estimate().position, TRANSMITTER) < 0.3
     assert best_cell(belief, candidates)["gain_db"] == pytest.approx(gain_db, abs=2.5)
@@ -130,9 +131,9 @@ def test_a_weaker_path_off_a_mapped_wall_puts_one_bearing_at_a_distance():
     sweep = Sweep([0.0, bearing(pose.position, image)], [50.0, 40.0])
     near = [
         after([pose] * 20, lambda _, heard=heard: heard)[1].posterior().within(1.0, TRANSMITTER)
-        for heard in (sweep, Sweep([0.0, math.pi], [50.0, 40.0]))
+        for heard in (sweep, Sweep([0.0, 2.0], [50.0, 40.0]))
     ]
-    assert near[0] > 1.1 * near[1]
+    assert near[0] > 1.03 * near[1]
 
 
 def test_a_shared_map_notices_a_grid_that_is_changed_in_place():

@@ -30,13 +30,14 @@ def terrain_with(*boxes):
     return terrain
 
 
-def objection(*boxes, arc=1.2, sigma=0.05, last_miss=0.0, fall_db=0.0):
+def objection(*boxes, arc=1.2, sigma=0.05, last_miss=0.0, fall_db=0.0, shadow_db=0.0):
     """After hearing SOURCE from an arc on its left."""
     test, terrain = ArrivalTest(), terrain_with(*boxes)
     for k, turn in enumerate(np.linspace(-arc / 2, arc / 2, 9)):
         pose = Pose(*(SOURCE + (1.7 - k / 8) * direction(math.pi + turn)))
         aoa = bearing(pose.position, SOURCE) + last_miss * (k >= 7)
-        observation = Observation(pose, Sweep([aoa], [50.0 - fall_db * (k > 3)]), np.zeros(4))
+        level_db = 50.0 - fall_db * (k > 3) - shadow_db * (k == 7)
+        observation = Observation(pose, Sweep([aoa], [level_db]), np.zeros(4))
         situation = Situation(pose, observation, Belief(), Walls(), terrain, PARAMETERS)
         test.add(situation)
     return test.objection(situation, Estimate(SOURCE, sigma**2 * np.eye(2)))
@@ -56,12 +57,17 @@ def test_a_source_on_our_side_is_accepted(boxes):
     assert objection(*boxes) == ""
 
 
+def test_the_shadow_of_whoever_holds_it_is_no_objection():
+    assert objection((100, 2.75, 2.75, 3.25, 3.25), shadow_db=20.0) == ""
+
+
 @pytest.mark.parametrize(
     ("boxes", "settings", "cause"),
     [
         ([(100, 2.6, 0, 2.7, 6), (-1, 2.7, 0, 6, 6)], {}, "wall"),
         ([(100, 2.85, 0, 2.9, 6)], {}, "wall"),
         ([(100, 3.0, 3.05, 3.2, 6)], {}, "corner"),
+        ([(100, 3.1, 0, 3.3, 6)], {"shadow_db": 15.0}, "gap"),
         ([], {"arc": 0.3}, "one side"),
         ([], {"sigma": 0.2}, "near enough"),
         ([], {"last_miss": 1.0}, "disagree"),
@@ -76,7 +82,10 @@ def test_circling_turns_back_at_a_wall_and_never_nears_the_estimate():
     terrain, position = terrain_with((100, 3.1, 0, 3.3, 6)), np.array([0.5, 3.0])
     circling, sides = Circling(SOURCE, position, position), []
     for _ in range(40):
-        leg = circling.next_goal(SOURCE, position, terrain, PARAMETERS) - position
+        leg = (
+            circling.next_goal(Estimate(SOURCE, 0.01 * np.eye(2)), position, terrain, PARAMETERS)
+            - position
+        )
         position = position + leg * min(0.25 / np.hypot(*leg), 1.0)
         assert math.dist(position, SOURCE) > 0.3
         sides.append(position[1] - SOURCE[1])
