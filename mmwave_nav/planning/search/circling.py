@@ -18,6 +18,8 @@ LEAST_GAP = 0.12
 """Metres between the robot's edge and the estimate, however tight the spot."""
 STEP = 0.3
 """Metres along the circle to the next goal."""
+PUSH_OUT = 5.0
+"""Metres by which the goal moves outwards, for each that the robot is inside the circle."""
 TANGENT_SHARE = 0.8
 """From afar, the goal lies this far round towards the point where a tangent meets the circle."""
 
@@ -35,9 +37,11 @@ class Circling:
         least, most = terrain.radius + LEAST_GAP, arrival_radius(parameters)
         centre, doubt = estimate.position, min(estimate.sigma, most)
         usual = max((STAND_OFF_SHARE + WIDENING * doubt) * most, least)
-        radii = np.array([usual, (usual + least) / 2, (usual + most) / 2, least])
-        tangent = math.acos(min(usual / max(math.dist(centre, position), 1e-9), 1.0))
-        lead = max(TANGENT_SHARE * tangent, STEP / usual)
+        distance = max(math.dist(centre, position), 1e-9)
+        lead = max(TANGENT_SHARE * math.acos(min(usual / distance, 1.0)), STEP / usual)
+        # A base that always heads for a point ahead on a circle spirals inside it.
+        wider = usual + min(PUSH_OUT * max(usual - distance, 0.0), STEP)
+        radii = np.array([wider, usual, (usual + least) / 2, (usual + most) / 2, least])
         turns = self._sense * lead * np.array([1.0, 0.6, -1.0, -0.6, 0.3, -0.3, 0.0])
         spokes = direction(bearing(centre, position) + turns)
         points = (centre + spokes[:, None] * radii[:, None]).reshape(-1, 2)

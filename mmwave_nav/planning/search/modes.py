@@ -71,11 +71,13 @@ class BeliefSearch(Strategy):
             self._arrival.add(situation)
             if self._standstill:
                 self._standstill.add(situation)
+        if estimate and self._standstill:  # While the robot stands, the filter only forgets.
+            estimate = Estimate(estimate.position, self._standstill.source.covariance)
         self._objection = "the estimate is still vague"
         if estimate:
             self._objection = self._arrival.objection(situation, estimate)
         if estimate and not (self._objection or self._standstill):
-            self._standstill = Standstill(situation, estimate.position)
+            self._standstill = Standstill(situation, estimate)
         if not (self._standstill and self._standstill.is_over(situation)):
             return None
         standstill, self._standstill = self._standstill, None

@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, bearing, wrap_angle
+from mmwave_nav.estimation.belief import Estimate
+from mmwave_nav.geometry import bearing, wrap_angle
 from mmwave_nav.planning.strategy import Situation
 
 DURATION = 2.9
@@ -19,13 +20,13 @@ ENOUGH_SWEEPS = 8
 
 
 class Standstill:
-    def __init__(self, situation: Situation, source: Array) -> None:
-        self._since, self._source = situation.time, source
+    def __init__(self, situation: Situation, source: Estimate) -> None:
+        self._since, self.source = situation.time, source
         self._misses: list[float] = []
 
     def add(self, situation: Situation) -> None:
         observation = situation.observation
-        expected = bearing(observation.pose.position, self._source)
+        expected = bearing(observation.pose.position, self.source.position)
         self._misses.append(wrap_angle(float(observation.bearings[0]) - expected))
 
     def is_over(self, situation: Situation) -> bool:

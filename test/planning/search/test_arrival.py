@@ -90,3 +90,13 @@ def test_circling_turns_back_at_a_wall_and_never_nears_the_estimate():
         assert math.dist(position, SOURCE) > 0.3
         sides.append(position[1] - SOURCE[1])
     assert min(sides) < -0.4 and max(sides) > 0.4
+
+
+def test_a_base_that_gets_a_new_goal_every_few_centimetres_keeps_its_distance():
+    terrain, position, defaults = terrain_with(), np.array([2.0, 3.0]), Parameters()
+    circling, estimate = Circling(SOURCE, position, position), Estimate(SOURCE, 0.005 * np.eye(2))
+    for _ in range(200):
+        leg = circling.next_goal(estimate, position, terrain, defaults) - position
+        position = position + leg * 0.03 / np.hypot(*leg)
+        assert defaults.robot.radius + 0.07 < math.dist(position, SOURCE)
+    assert math.dist(position, SOURCE) < 0.36
