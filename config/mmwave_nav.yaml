@@ -12,78 +12,77 @@
       # Least standard deviation assumed for the robot's position. It widens the safety margin.
       position_sigma: 0.0  # 0 to 1 m
 
-    # The receiver: where its sweeps come from, and how its antenna sits on the robot.
+    # The receiver and its antenna.
     receiver:
-      # Where sweeps come from: the sweep topic, or lines of text over a serial port or UDP.
+      # Where sweeps come from.
       source: "topic"  # topic, serial, udp
       # The serial device. A name in /dev/serial/by-id stays after an unplug.
       serial_port: "/dev/ttyUSB0"
       # Speed of the serial port.
       baud_rate: 115200  # 300 to 12000000 bit/s
-      # Whether the serial port uses RTS/CTS flow control, as u-blox's own tools do.
+      # Use RTS/CTS flow control.
       rts_cts: false
       # Local IP address to listen on. Whoever can send to it can steer the robot.
       udp_address: "127.0.0.1"
       # UDP port to listen on.
       udp_port: 5600  # 1 to 65535
-      # CSV file, or folder of them, with the beam patterns that turn SNRs into an angle.
+      # CSV file or folder of beam patterns, which turn SNRs into an angle.
       beam_table: ""  # read at start
-      # For a radio that reports raw phases: a CSV file of its elements' positions, or the name of a
-      # built-in one.
+      # For raw phases: a built-in array, or a CSV file of element positions.
       array: "mikrotik_wap60g"  # read at start
-      # The phase that each element adds, as `mmwave-nav calibrate --array` writes it.
+      # Each element's own phase, from `mmwave-nav calibrate --array`.
       array_phases_deg: ""  # read at start
       # The transmitter to search for. If empty, the first one that is heard.
       transmitter_id: ""
       # 1 if the receiver's angles grow anticlockwise, -1 if clockwise.
       aoa_sign: 1.0  # -1 to 1
-      # The angle that the receiver reports for a wave from where the antenna faces.
+      # The angle reported for a wave from where the antenna faces.
       aoa_zero: 0.0  # -6.283185307 to 6.283185307 rad
       # Standard deviation of an angle of arrival.
       aoa_sigma: 0.35  # 0.001 to 1.5 rad
       # Added to every SNR, so that line of sight nearby reads about 51 dB. It matters only to the
       # link-state classifier and the baselines.
       snr_offset_db: 0.0  # -200 to 200 dB
-      # Taken off every range: what the radio's own delays add to a path's length.
+      # Taken off every range, for the radio's own delays.
       range_offset: 0.0  # -10000 to 10000 m
       # Time from a measurement to its stamp or its arrival.
       latency: 0.0  # 0 to 5 s
       # How far the antenna is ahead of the robot's centre.
       mount_x: 0.0  # -5 to 5 m
-      # How far the antenna is left of the robot's centre.
+      # How far it is to the left.
       mount_y: 0.0  # -5 to 5 m
       # Direction that the antenna faces, anticlockwise from the robot's +x.
       mount_yaw: 0.0  # -6.283185307 to 6.283185307 rad
       # Full width of the sector that the antenna sees. Under 360 the robot turns to look.
       field_of_view_deg: 360.0  # 30 to 360 deg
-      # Whether the antenna is a linear array, which reports a wave from behind it as its mirror
-      # image in front.
+      # True for a linear array, which reports a wave from behind as its mirror image in front.
       mirrors_behind: false
 
     # Where to go, and when to stop.
     search:
       # How goals are chosen: belief, paper, paper_t0, follow_aoa, or package.module:Class.
       strategy: "belief"  # read at start
-      # The robot has arrived this near to the transmitter.
+      # The robot has arrived when it is this near to the transmitter. The belief strategy allows at
+      # least robot.radius plus 0.3 m.
       arrival_radius: 0.5  # 0.3 to 5 m
-      # Probability of being that near at which arrival is declared. A robot that lingers at one
-      # spot comes to accept ten times the risk.
+      # How sure the robot must be that it is so near.
       arrival_confidence: 0.99  # 0.5 to 0.9999
       # A place is worth its probability over its distance plus this. Less favours near places.
       distance_offset: 2.0  # 0.1 to 100 m
-      # Extra worth, as a share, of keeping to the last goal's direction.
+      # Extra worth, as a share, of keeping to the last goal's direction. It grows fourfold with
+      # each reversal.
       hysteresis: 0.5  # 0 to 10
-      # The belief strategy's cost on the predicted covariance: the paper's T.
+      # The belief strategy's cost of uncertainty along a path.
       covariance_weight: 0.0  # 0 to 1000
       # Sweeps for which a clear path to an unchanged goal is kept.
       replan_steps: 10  # 1 to 1000
-      # Tenths of a second after which unknown cells in plain view count as solid. Outlast SLAM's
-      # delay.
+      # Tenths of a second after which unknown cells in plain view count as solid. It must outlast
+      # SLAM's delay.
       map_patience: 100  # 1 to 100000
 
     # How a differential drive follows the path, and when it stops.
     follower:
-      # Twist or TwistStamped on `cmd_vel`, goals for Nav2 on `goal_pose`, or the path alone.
+      # Velocities on `cmd_vel`, goals for Nav2, or the path alone.
       output: "twist"  # twist, twist_stamped, goal_pose, path; read at start
       # Commands a second.
       rate: 20.0  # 5 to 100 Hz; read at start
@@ -101,25 +100,24 @@
       corner_tolerance: 0.015  # 0.005 to 0.5 m
       # How far along the path a goal for Nav2 lies.
       goal_distance: 2.0  # 0.5 to 20 m
-      # Nav2's `xy_goal_tolerance`. Goals lie this far past the path's end, to stop it there.
+      # Nav2's `xy_goal_tolerance`. Goals lie this far past the path's end.
       goal_tolerance: 0.25  # 0 to 1 m
       # The same for its `yaw_goal_tolerance`.
       goal_yaw_tolerance: 0.25  # 0 to 1 rad
-      # Drive only where the laser scan shows a clear way, and plan around what it shows.
+      # Drive only where the scan shows a clear way.
       use_scan: true
       # Stop if the body would touch a scan point within this much travel along the path.
       stop_distance: 0.3  # 0.05 to 3 m
       # Scan points may reach this far inside robot.radius, to allow for their noise.
       scan_tolerance: 0.03  # 0 to 0.2 m
-      # Nearer returns are ignored. Parts of the robot within robot.radius are anyway.
+      # Nearer returns are ignored.
       scan_min_range: 0.0  # 0 to 2 m
-      # The robot does not drive towards a wider sector with no valid range. Raise it for a lidar
-      # that reports 0 or NaN where nothing returns.
+      # The robot does not drive towards a wider sector with no valid range.
       scan_gap_deg: 30.0  # 1 to 360 deg
       # Stop when the pose is older than this.
       pose_timeout: 0.4  # 0.05 to 10 s
-      # Stop when no path has come for this long. One comes with each sweep, so a slow receiver gets
-      # one and a half of its usual periods instead, up to 3 s.
+      # Stop when no path has come for this long. A slow receiver gets 1.5 of its periods, up to 3
+      # s.
       path_timeout: 0.4  # 0.05 to 10 s
       # A scan counts for this long, if its stamp was no older when it came.
       scan_timeout: 0.4  # 0.05 to 10 s
@@ -128,37 +126,33 @@
 
     # Frames, the task and the simulator node. The library reads none of these.
     ros:
-      # Where the robot's pose comes from: TF, Odometry on `odom`, or PoseWithCovarianceStamped on
-      # `pose`. A topic must be in the map's frame.
+      # Where the robot's pose comes from. A topic must be in the map's frame.
       pose_source: "tf"  # tf, odom, pose; read at start
       # The frame of the map.
       map_frame: "map"  # read at start
-      # The frame of odometry, which carries the pose on while SLAM pauses.
+      # The frame of odometry.
       odom_frame: "odom"  # read at start
-      # Odometry alone is trusted for this long.
+      # While SLAM pauses, odometry is trusted for this long.
       odom_limit: 30.0  # 0 to 1000000 s
       # The frame at the robot's turning centre, with +x forward.
       base_frame: "base_link"  # read at start
-      # The antenna's frame in TF, for sweeps that name none. Empty means the receiver.mount_*
-      # parameters.
+      # The antenna's frame in TF, for sweeps that name none. Empty means `receiver.mount_*`.
       antenna_frame: ""  # read at start
       # How long a sweep waits for the pose at its stamp.
       pose_wait: 0.5  # 0 to 5 s
       # The pose's covariance widens the safety margin, but counts for no more than this.
       max_position_sigma: 0.1  # 0 to 1 m
-      # Search at start-up, without waiting for a FindTransmitter goal.
+      # Search at start-up, without waiting for a goal.
       autostart: false  # read at start
       # Ends a search whose goal sets no limit of its own. 0 means never.
       time_limit: 0.0  # 0 to 1000000 s
-      # Where the visualizer keeps the table and map of each search for several. Empty means
-      # nowhere.
+      # If set, the results of each search for several transmitters are written here.
       findings_folder: ""  # read at start
-      # What the simulator node provides: a whole robot, or only the radio, or the radio and the map
-      # as a lidar reveals it. The last two follow Odometry on `true_pose`.
+      # What the simulator node provides. The last two follow another simulator's `true_pose`.
       sim_mode: "full"  # full, radio, radio_and_map; read at start
-      # During a search, run as fast as the other nodes answer, not in real time.
+      # Search as fast as the nodes answer, not in real time.
       sim_fast: false
-      # A folder to record the simulated poses, sweeps and last map in, as a rosbag2.
+      # A folder for a rosbag2 of the simulated poses, sweeps and last map.
       sim_bag: ""  # read at start
       # Simulated sweeps a second.
       sim_sweep_rate: 10.0  # 0.1 to 100 Hz
@@ -174,7 +168,7 @@
 
     # Wall segments from the map: the mirrors of the reflection filters.
     walls:
-      # How the map is split into walls: by fast region growth, or by the paper's slow mixture.
+      # Fit walls by fast region growth, or by the paper's slow mixture.
       method: "growth"  # growth, mixture; read at start
       # Anything shorter is not a wall.
       min_length: 0.4  # 0.05 to 10 m; read at start
@@ -205,11 +199,11 @@
       # Standard deviation of the source's random walk, per sweep used.
       drift: 0.01  # 0 to 1 m
 
-    # The belief grid: a posterior over the transmitter's position.
+    # The belief grid.
     belief:
-      # A model file made by `mmwave-nav train`. Empty means the shipped one.
+      # A model file from `mmwave-nav train`. Empty means the shipped one.
       model: ""  # read at start
-      # Add the learned correction to the radio model. False leaves the physics.
+      # Add the learned correction to the radio model.
       correction: true  # read at start
 
     # The baseline strategies: paper, paper_t0 and follow_aoa.
@@ -269,14 +263,14 @@
     recovery:
       # Moving this far counts as progress.
       required_movement_radius: 0.1  # 0.01 to 2 m
-      # With a path and no progress for this long, turns aside, the way ahead counts as blocked.
+      # After driving this long with no progress, the way counts as blocked.
       movement_time_allowance: 3.0  # 0.5 to 3600 s
       # How long to wait for a way to clear before taking a much longer one.
       wait: 5.0  # 0 to 3600 s
-      # A robot that has been held up at one place for this long ends its search.
+      # A robot held up at one place for this long ends its search.
       give_up_after: 90.0  # 1 to 86400 s
-      # Free the map's obstacles that the scan sees through. Unset it if the map shows glass, stairs
-      # or forbidden areas.
+      # Free the map's obstacles that the scan sees through. Turn it off if the map shows glass,
+      # stairs or forbidden areas.
       scan_clears_map: true
 
     # The simulator. The navigator reads none of these.
@@ -309,11 +303,11 @@
       range_sigma: 0.1  # 0 to 10 m
       # Share of the sweeps in which the transmitter sends.
       send_share: 1.0  # 0 to 1
-      # What the ray tracer takes the walls to be made of.
+      # The walls' material in the ray tracer.
       walls: "homes"  # homes, plasterboard, concrete; read at start
       # Range of the lidar.
       lidar_range: 3.5  # 0.5 to 30 m
-      # Full width of the sector that the lidar covers, facing forwards.
+      # Width of the lidar's forward sector.
       lidar_field_deg: 360.0  # 30 to 360 deg; read at start
       # Map as slam_toolbox does: late, with thick walls and ghosts, and a pose that wanders.
       slam: false  # read at start
@@ -321,7 +315,7 @@
       people: 0  # 0 to 200; read at start
       # Boxes that the scan shows and the map never does.
       unmapped_boxes: 0  # 0 to 200; read at start
-      # Boxes below the lidar. The robot just stops against them.
+      # Boxes below the lidar, which stop the robot.
       unseen_boxes: 0  # 0 to 200; read at start
-      # A wall this near to the robot's centre is a collision. The benchmark's robot is a point.
+      # A wall this near to the robot's centre is a collision.
       body_radius: 0.0  # 0 to 2 m; read at start

@@ -60,11 +60,9 @@ class BankParameters(Section):
 
 @dataclass(frozen=True)
 class BeliefParameters(Section):
-    """The belief grid: a posterior over the transmitter's position."""
+    """The belief grid."""
 
     model: str = parameter(
-        "", "A model file made by `mmwave-nav train`. Empty means the shipped one.", live=False
+        "", "A model file from `mmwave-nav train`. Empty means the shipped one.", live=False
     )
-    correction: bool = parameter(
-        True, "Add the learned correction to the radio model. False leaves the physics.", live=False
-    )
+    correction: bool = parameter(True, "Add the learned correction to the radio model.", live=False)

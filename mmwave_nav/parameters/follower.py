@@ -13,7 +13,7 @@ class FollowerParameters(Section):
 
     output: str = parameter(
         "twist",
-        "Twist or TwistStamped on `cmd_vel`, goals for Nav2 on `goal_pose`, or the path alone.",
+        "Velocities on `cmd_vel`, goals for Nav2, or the path alone.",
         choices=("twist", "twist_stamped", "goal_pose", "path"),
         live=False,
     )
@@ -40,16 +40,14 @@ class FollowerParameters(Section):
     )
     goal_tolerance: float = parameter(
         0.25,
-        "Nav2's `xy_goal_tolerance`. Goals lie this far past the path's end, to stop it there.",
+        "Nav2's `xy_goal_tolerance`. Goals lie this far past the path's end.",
         unit="m",
         bounds=(0.0, 1.0),
     )
     goal_yaw_tolerance: float = parameter(
         0.25, "The same for its `yaw_goal_tolerance`.", unit="rad", bounds=(0.0, 1.0)
     )
-    use_scan: bool = parameter(
-        True, "Drive only where the laser scan shows a clear way, and plan around what it shows."
-    )
+    use_scan: bool = parameter(True, "Drive only where the scan shows a clear way.")
     stop_distance: float = parameter(
         0.3,
         "Stop if the body would touch a scan point within this much travel along the path.",
@@ -64,14 +62,13 @@ class FollowerParameters(Section):
     )
     scan_min_range: float = parameter(
         0.0,
-        "Nearer returns are ignored. Parts of the robot within robot.radius are anyway.",
+        "Nearer returns are ignored.",
         unit="m",
         bounds=(0.0, 2.0),
     )
     scan_gap_deg: float = parameter(
         30.0,
-        "The robot does not drive towards a wider sector with no valid range. Raise it for a lidar "
-        "that reports 0 or NaN where nothing returns.",
+        "The robot does not drive towards a wider sector with no valid range.",
         unit="deg",
         bounds=(1.0, 360.0),
     )
@@ -80,8 +77,8 @@ class FollowerParameters(Section):
     )
     path_timeout: float = parameter(
         0.4,
-        "Stop when no path has come for this long. One comes with each sweep, so a slow receiver "
-        "gets one and a half of its usual periods instead, up to 3 s.",
+        "Stop when no path has come for this long. A slow receiver gets 1.5 of its periods, up to "
+        "3 s.",
         unit="s",
         bounds=_TIMEOUT,
     )

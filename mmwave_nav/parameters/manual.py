@@ -25,10 +25,9 @@ _FILE_HEAD = f"""\
 _PAGE_HEAD = """\
 # Parameters
 
-Made by `make parameters` from the declarations in `mmwave_nav/parameters/`.
-[config/mmwave_nav.yaml](../config/mmwave_nav.yaml) holds the same as a file to copy and edit.
-A running node takes a new value for a parameter marked live;
-[the reference](reference.md#nodes) says which node reads which.
+Each entry gives the default, and in brackets the allowed values. A running node takes a new value,
+unless the name has a †. `make parameters` writes this page and
+[config/mmwave_nav.yaml](../config/mmwave_nav.yaml), which is a complete file to copy and edit.
 """
 
 
@@ -55,16 +54,7 @@ def reference_page() -> str:
     lines = [_PAGE_HEAD.rstrip()]
     for section, summary, declarations in _sections():
         lines += ["", f"## {section}", "", summary, ""]
-        lines += ["| name | default | allowed | live | meaning |", "|---|---|---|---|---|"]
-        for name, declaration in declarations.items():
-            cells = [
-                f"`{section}.{name}`",
-                f"`{_scalar(declaration.default)}`",
-                allowed_values(declaration),
-                "yes" if declaration.live else "no",
-                declaration.description.replace("|", r"\|"),
-            ]
-            lines.append(f"| {' | '.join(cells)} |")
+        lines += [_entry(f"{section}.{name}", each) for name, each in declarations.items()]
     return "\n".join(lines) + "\n"
 
 
@@ -82,6 +72,16 @@ def _sections() -> Iterator[tuple[str, str, dict[str, Declaration]]]:
         section = getattr(defaults, entry.name)
         if section.declarations():
             yield entry.name, " ".join(section.__doc__.split()), section.declarations()
+
+
+def _entry(name: str, declaration: Declaration) -> str:
+    allowed = ", ".join(declaration.choices)
+    if declaration.bounds:
+        low, high = declaration.bounds
+        allowed = f"±{high:.10g}" if low == -high else f"{low:.10g}–{high:.10g}"
+    value = [f"`{_scalar(declaration.default)}`", declaration.unit, allowed and f"({allowed})"]
+    mark = "" if declaration.live else "†"
+    return f"- **{name}**{mark}: {' '.join(filter(None, value))}. {declaration.description}"
 
 
 def _comment(text: str, indent: int) -> list[str]:

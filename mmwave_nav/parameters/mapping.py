@@ -11,7 +11,7 @@ class WallParameters(Section):
 
     method: str = parameter(
         "growth",
-        "How the map is split into walls: by fast region growth, or by the paper's slow mixture.",
+        "Fit walls by fast region growth, or by the paper's slow mixture.",
         choices=("growth", "mixture"),
         live=False,
     )

@@ -10,11 +10,11 @@ from mmwave_nav.parameters.section import Section, parameter
 
 @dataclass(frozen=True)
 class ReceiverParameters(Section):
-    """The receiver: where its sweeps come from, and how its antenna sits on the robot."""
+    """The receiver and its antenna."""
 
     source: str = parameter(
         "topic",
-        "Where sweeps come from: the sweep topic, or lines of text over a serial port or UDP.",
+        "Where sweeps come from.",
         choices=("topic", "serial", "udp"),
     )
     serial_port: str = parameter(
@@ -23,9 +23,7 @@ class ReceiverParameters(Section):
     baud_rate: int = parameter(
         115200, "Speed of the serial port.", unit="bit/s", bounds=(300, 12_000_000)
     )
-    rts_cts: bool = parameter(
-        False, "Whether the serial port uses RTS/CTS flow control, as u-blox's own tools do."
-    )
+    rts_cts: bool = parameter(False, "Use RTS/CTS flow control.")
     udp_address: str = parameter(
         "127.0.0.1",
         "Local IP address to listen on. Whoever can send to it can steer the robot.",
@@ -33,18 +31,17 @@ class ReceiverParameters(Section):
     udp_port: int = parameter(5600, "UDP port to listen on.", bounds=(1, 65535))
     beam_table: str = parameter(
         "",
-        "CSV file, or folder of them, with the beam patterns that turn SNRs into an angle.",
+        "CSV file or folder of beam patterns, which turn SNRs into an angle.",
         live=False,
     )
     array: str = parameter(
         "mikrotik_wap60g",
-        "For a radio that reports raw phases: a CSV file of its elements' positions, or the name "
-        "of a built-in one.",
+        "For raw phases: a built-in array, or a CSV file of element positions.",
         live=False,
     )
     array_phases_deg: str = parameter(
         "",
-        "The phase that each element adds, as `mmwave-nav calibrate --array` writes it.",
+        "Each element's own phase, from `mmwave-nav calibrate --array`.",
         live=False,
     )
     transmitter_id: str = parameter(
@@ -55,7 +52,7 @@ class ReceiverParameters(Section):
     )
     aoa_zero: float = parameter(
         0.0,
-        "The angle that the receiver reports for a wave from where the antenna faces.",
+        "The angle reported for a wave from where the antenna faces.",
         unit="rad",
         bounds=(-math.tau, math.tau),
     )
@@ -71,7 +68,7 @@ class ReceiverParameters(Section):
     )
     range_offset: float = parameter(
         0.0,
-        "Taken off every range: what the radio's own delays add to a path's length.",
+        "Taken off every range, for the radio's own delays.",
         unit="m",
         bounds=(-10_000.0, 10_000.0),
     )
@@ -81,9 +78,7 @@ class ReceiverParameters(Section):
     mount_x: float = parameter(
         0.0, "How far the antenna is ahead of the robot's centre.", unit="m", bounds=(-5.0, 5.0)
     )
-    mount_y: float = parameter(
-        0.0, "How far the antenna is left of the robot's centre.", unit="m", bounds=(-5.0, 5.0)
-    )
+    mount_y: float = parameter(0.0, "How far it is to the left.", unit="m", bounds=(-5.0, 5.0))
     mount_yaw: float = parameter(
         0.0,
         "Direction that the antenna faces, anticlockwise from the robot's +x.",
@@ -98,8 +93,7 @@ class ReceiverParameters(Section):
     )
     mirrors_behind: bool = parameter(
         False,
-        "Whether the antenna is a linear array, which reports a wave from behind it as its mirror "
-        "image in front.",
+        "True for a linear array, which reports a wave from behind as its mirror image in front.",
     )
 
     def __post_init__(self) -> None:

@@ -14,7 +14,7 @@ class RecoveryParameters(Section):
     )
     movement_time_allowance: float = parameter(
         3.0,
-        "With a path and no progress for this long, turns aside, the way ahead counts as blocked.",
+        "After driving this long with no progress, the way counts as blocked.",
         unit="s",
         bounds=(0.5, 3600.0),
     )
@@ -26,12 +26,12 @@ class RecoveryParameters(Section):
     )
     give_up_after: float = parameter(
         90.0,
-        "A robot that has been held up at one place for this long ends its search.",
+        "A robot held up at one place for this long ends its search.",
         unit="s",
         bounds=(1.0, 86_400.0),
     )
     scan_clears_map: bool = parameter(
         True,
-        "Free the map's obstacles that the scan sees through. Unset it if the map shows glass, "
+        "Free the map's obstacles that the scan sees through. Turn it off if the map shows glass, "
         "stairs or forbidden areas.",
     )

@@ -11,25 +11,21 @@ class RosParameters(Section):
 
     pose_source: str = parameter(
         "tf",
-        "Where the robot's pose comes from: TF, Odometry on `odom`, or PoseWithCovarianceStamped "
-        "on `pose`. A topic must be in the map's frame.",
+        "Where the robot's pose comes from. A topic must be in the map's frame.",
         choices=("tf", "odom", "pose"),
         live=False,
     )
     map_frame: str = parameter("map", "The frame of the map.", live=False)
-    odom_frame: str = parameter(
-        "odom", "The frame of odometry, which carries the pose on while SLAM pauses.", live=False
-    )
+    odom_frame: str = parameter("odom", "The frame of odometry.", live=False)
     odom_limit: float = parameter(
-        30.0, "Odometry alone is trusted for this long.", unit="s", bounds=(0.0, 1e6)
+        30.0, "While SLAM pauses, odometry is trusted for this long.", unit="s", bounds=(0.0, 1e6)
     )
     base_frame: str = parameter(
         "base_link", "The frame at the robot's turning centre, with +x forward.", live=False
     )
     antenna_frame: str = parameter(
         "",
-        "The antenna's frame in TF, for sweeps that name none. Empty means the receiver.mount_* "
-        "parameters.",
+        "The antenna's frame in TF, for sweeps that name none. Empty means `receiver.mount_*`.",
         live=False,
     )
     pose_wait: float = parameter(
@@ -42,7 +38,7 @@ class RosParameters(Section):
         bounds=(0.0, 1.0),
     )
     autostart: bool = parameter(
-        False, "Search at start-up, without waiting for a FindTransmitter goal.", live=False
+        False, "Search at start-up, without waiting for a goal.", live=False
     )
     time_limit: float = parameter(
         0.0,
@@ -52,23 +48,19 @@ class RosParameters(Section):
     )
     findings_folder: str = parameter(
         "",
-        "Where the visualizer keeps the table and map of each search for several. Empty means "
-        "nowhere.",
+        "If set, the results of each search for several transmitters are written here.",
         live=False,
     )
     sim_mode: str = parameter(
         "full",
-        "What the simulator node provides: a whole robot, or only the radio, or the radio and the "
-        "map as a lidar reveals it. The last two follow Odometry on `true_pose`.",
+        "What the simulator node provides. The last two follow another simulator's `true_pose`.",
         choices=("full", "radio", "radio_and_map"),
         live=False,
     )
-    sim_fast: bool = parameter(
-        False, "During a search, run as fast as the other nodes answer, not in real time."
-    )
+    sim_fast: bool = parameter(False, "Search as fast as the nodes answer, not in real time.")
     sim_bag: str = parameter(
         "",
-        "A folder to record the simulated poses, sweeps and last map in, as a rosbag2.",
+        "A folder for a rosbag2 of the simulated poses, sweeps and last map.",
         live=False,
     )
     sim_sweep_rate: float = parameter(

@@ -15,12 +15,15 @@ class SearchParameters(Section):
         live=False,
     )
     arrival_radius: float = parameter(
-        0.5, "The robot has arrived this near to the transmitter.", unit="m", bounds=(0.3, 5.0)
+        0.5,
+        "The robot has arrived when it is this near to the transmitter. The belief strategy allows "
+        "at least robot.radius plus 0.3 m.",
+        unit="m",
+        bounds=(0.3, 5.0),
     )
     arrival_confidence: float = parameter(
         0.99,
-        "Probability of being that near at which arrival is declared. A robot that lingers at one "
-        "spot comes to accept ten times the risk.",
+        "How sure the robot must be that it is so near.",
         bounds=(0.5, 0.9999),
     )
     distance_offset: float = parameter(
@@ -30,11 +33,14 @@ class SearchParameters(Section):
         bounds=(0.1, 100.0),
     )
     hysteresis: float = parameter(
-        0.5, "Extra worth, as a share, of keeping to the last goal's direction.", bounds=(0.0, 10.0)
+        0.5,
+        "Extra worth, as a share, of keeping to the last goal's direction. It grows fourfold with "
+        "each reversal.",
+        bounds=(0.0, 10.0),
     )
     covariance_weight: float = parameter(
         0.0,
-        "The belief strategy's cost on the predicted covariance: the paper's T.",
+        "The belief strategy's cost of uncertainty along a path.",
         bounds=(0.0, 1000.0),
     )
     replan_steps: int = parameter(
@@ -42,7 +48,7 @@ class SearchParameters(Section):
     )
     map_patience: int = parameter(
         100,
-        "Tenths of a second after which unknown cells in plain view count as solid. Outlast "
-        "SLAM's delay.",
+        "Tenths of a second after which unknown cells in plain view count as solid. It must "
+        "outlast SLAM's delay.",
         bounds=(1, 100_000),
     )

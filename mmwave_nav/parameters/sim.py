@@ -46,14 +46,14 @@ class SimParameters(Section):
     )
     walls: str = parameter(
         "homes",
-        "What the ray tracer takes the walls to be made of.",
+        "The walls' material in the ray tracer.",
         choices=("homes", "plasterboard", "concrete"),
         live=False,
     )
     lidar_range: float = parameter(3.5, "Range of the lidar.", unit="m", bounds=(0.5, 30.0))
     lidar_field_deg: float = parameter(
         360.0,
-        "Full width of the sector that the lidar covers, facing forwards.",
+        "Width of the lidar's forward sector.",
         unit="deg",
         bounds=(30.0, 360.0),
         live=False,
@@ -70,11 +70,11 @@ class SimParameters(Section):
         0, "Boxes that the scan shows and the map never does.", bounds=(0, 200), live=False
     )
     unseen_boxes: int = parameter(
-        0, "Boxes below the lidar. The robot just stops against them.", bounds=(0, 200), live=False
+        0, "Boxes below the lidar, which stop the robot.", bounds=(0, 200), live=False
     )
     body_radius: float = parameter(
         0.0,
-        "A wall this near to the robot's centre is a collision. The benchmark's robot is a point.",
+        "A wall this near to the robot's centre is a collision.",
         unit="m",
         bounds=(0.0, 2.0),
         live=False,
