@@ -7,12 +7,11 @@ from dataclasses import replace
 
 from mmwave_nav.estimation.tracker import UNHEARD, Track
 from mmwave_nav.mapping.lattice import Lattice
-from mmwave_nav.mapping.reach import Reach
 from mmwave_nav.planning.decision import Outcome, State
 from mmwave_nav.planning.search.coverage import Coverage
-from mmwave_nav.planning.search.modes import BeliefSearch
 from mmwave_nav.planning.search.panning import Panning
 from mmwave_nav.planning.several.roll import Roll
+from mmwave_nav.planning.several.shared import SharedSearch
 from mmwave_nav.planning.several.turns import Turns
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 from mmwave_nav.radio.sweep import Sweep
@@ -20,24 +19,6 @@ from mmwave_nav.radio.sweep import Sweep
 KEEP_OUT, SQUEEZE = 0.15, 0.05
 """Metres around a find that the robot's edge stays out of; the second if nothing else is left."""
 _NO_NEWS = Sweep()
-
-
-class SharedCoverage(Coverage):
-    """Ground is searched for all ids at once. Lingering in vain counts against one alone."""
-
-    def __init__(self, shared: Coverage) -> None:
-        super().__init__()
-        self._shared = shared
-        self.silent_m = 0.0
-        """Driven for this id since all was searched, and since it was last heard."""
-
-    def update(self, driven_m: float, lattice: Lattice, reach: Reach) -> None:
-        super().update(driven_m, lattice, reach)
-        self._shared.update(driven_m, lattice, reach)
-        self.unsearched = self._shared.unsearched
-        # Or the whole building would be searched anew for each tag that has stopped sending.
-        self.silent_m = 0.0 if self.unsearched.any() else self.silent_m + driven_m
-        self.fruitless_m = max(self.fruitless_m, self.silent_m)
 
 
 class Tour(Strategy):
@@ -48,17 +29,15 @@ class Tour(Strategy):
         self.tracks: Mapping[str, Track] = {}
         self._lattice: Lattice | None = None
         self._coverage, self._panning = Coverage(), Panning()
-        self._searches: dict[str, BeliefSearch] = {}
-        self._coverages: dict[str, SharedCoverage] = {}
+        self._searches: dict[str, SharedSearch] = {}
         self._taken: dict[str, Track] = {}
         self._is_all_searched, self._keep_out = False, KEEP_OUT
 
     def choose(self, situation: Situation) -> Goal | Look | Ending:
         lattice = self._lattice = self._lattice or Lattice(situation.terrain)
         situations = self._split(situation, lattice)
-        for name in (*self.roll.having(State.HEARD), *self.roll.having(State.UNREACHABLE)):
-            if name != self.turns.target and self._searches[name].hear(situations[name]):
-                self.roll.find(name, situations[name])
+        if self._hear_in_passing(situations):
+            return Look(situation.pose.yaw, "listen: standing still beside a transmitter")
 
         if self._is_all_searched:
             has_opened = self._coverage.unsearched.any()
@@ -94,10 +73,9 @@ class Tour(Strategy):
         for name, track in news.items():
             self.roll.note(name, track, situation.time)
             if name not in self._searches:
-                self._coverages[name] = SharedCoverage(self._coverage)
-                self._searches[name] = BeliefSearch(lattice, self._coverages[name])
+                self._searches[name] = SharedSearch(lattice, self._coverage)
             if len(track.observation.sweep):
-                self._coverages[name].silent_m = 0.0
+                self._searches[name].coverage.silent_m = 0.0
         situations = {}
         for name, track in self._taken.items():
             observation = track.observation
@@ -105,6 +83,19 @@ class Tour(Strategy):
                 observation = replace(observation, sweep=_NO_NEWS)
             situations[name] = replace(situation, observation=observation, belief=track.belief)
         return situations
+
+    def _hear_in_passing(self, situations: Mapping[str, Situation]) -> bool:
+        """Judge arrival at all but the target. True if one of them needs the robot to stand."""
+        sought = *self.roll.having(State.HEARD), *self.roll.having(State.UNREACHABLE)
+        is_standing = False
+        for name in sorted(sought, key=lambda name: name == self.turns.target):
+            search = self._searches[name]
+            if name == self.turns.target and not (is_standing or search.needs_standstill):
+                break  # It hears when it chooses.
+            if search.hear(situations[name]):
+                self.roll.find(name, situations[name])
+            is_standing |= search.needs_standstill
+        return is_standing
 
     def _keep_off_finds(self, situation: Situation) -> None:
         """A recovery reopens all that was blocked, so this is looked to at each step."""

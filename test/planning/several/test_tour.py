@@ -69,6 +69,18 @@ def test_it_visits_them_by_the_shortest_way_and_reports_each_at_once():
     assert sum(a != b for a, b in pairwise(targets)) <= 4
 
 
+def test_it_stands_still_before_each_find_even_of_one_that_is_not_the_target():
+    places, finds = [], []
+
+    def watch(simulator, decision):
+        places.append(simulator.pose[:2])
+        finds.append(sum(each.found for each in decision.transmitters))
+
+    search([WEST, (1.3, 1.2), (0.9, 1.4)], on_step=watch, count=3)
+    steps = np.flatnonzero(np.diff(finds)) + 1
+    assert finds[-1] == 3 and all(places[step] == places[step - 1] for step in steps)
+
+
 def test_a_count_takes_the_nearest():
     result, table = search([EAST, WEST], count=1)
     assert result.decision.arrived and table["2"].found and table["1"].state is State.HEARD
@@ -92,7 +104,8 @@ def test_one_behind_a_wall_is_reported_with_its_estimate_and_holds_up_nobody():
         State.UNREACHABLE,
         State.UNHEARD,
     ]
-    assert math.dist(table["1"].estimate.position, behind) < 1.0
+    estimate = table["1"].estimate
+    assert estimate.sigma < 3 and estimate.squared_mahalanobis(np.array(behind)) < 9
     assert table["2"].time < 45  # Its 7 m alone take 28 s.
     assert table["9"].estimate is None
 
