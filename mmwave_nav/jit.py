@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 def kernel(function: Function) -> Function:
     """Compile a function at its first call. It releases the GIL, so other threads go on."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     function.__qualname__ += f"_{_fingerprint(function)}"
     try:
         compiled = numba.njit(cache=True, **options)(function)
