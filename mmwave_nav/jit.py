@@ -1,5 +1,6 @@
 """Compilation of the hot loops: cached on disk, and announced when it happens."""
 
+import gc
 import hashlib
 import logging
 import sys
@@ -13,27 +14,36 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 LONGEST_WAIT, WAIT_PERIOD = 120.0, 0.01
 """Seconds. A process that takes longer over one kernel has been suspended."""
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+_subroutines: set[int] = set()
+
 logger = logging.getLogger(__name__)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function at its first call. It releases the GIL, so other threads go on."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     function.__qualname__ += f"_{_fingerprint(function)}"
     try:
-        compiled = numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the install nor the home folder is writable.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
     if is_jitted(compiled) and sys.platform != "win32":
         compiled.compile = _in_turn(compiled)(compiled.compile)  # type: ignore[method-assign]
     return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function into the kernels that call it, which is quicker than making it one."""
+    function.__qualname__ += f"_{_fingerprint(function)}"
+    _subroutines.add(id(function))
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 @contextmanager
@@ -53,7 +63,13 @@ def _in_turn(compiled: Any) -> Iterator[None]:
                 time.sleep(WAIT_PERIOD)
             except OSError:  # This file system has no locks.
                 break
-        yield
+        collects = gc.isenabled()
+        gc.disable()  # Collecting the compiler's many objects would take a tenth of its time.
+        try:
+            yield
+        finally:
+            if collects:
+                gc.enable()
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:
@@ -63,8 +79,8 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     source = Path(function.__code__.co_filename)
     digest = hashlib.sha256(source.read_bytes() if source.is_file() else b"")
     for value in function.__globals__.values():
-        if is_jitted(value):
-            digest.update(value.py_func.__qualname__.encode())
+        if is_jitted(value) or id(value) in _subroutines:
+            digest.update(value.__qualname__.encode())
         elif isinstance(value, int | float | np.ndarray):
             digest.update(np.asarray(value).tobytes())
     return digest.hexdigest()[:8]

@@ -28,6 +28,7 @@ NO_KEY = {
     "llvmlite",
     "threadpoolctl",
     "transforms3d",
+    "yag_slam",
 }
 """Optional and installed with pip, or brought along by another dependency."""
 

@@ -1,5 +1,6 @@
 """What is believed about the transmitter: what the estimator hands on."""
 
+import math
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -24,7 +25,8 @@ class Estimate:
     @property
     def sigma(self) -> float:
         """The standard deviation along the least certain direction."""
-        return float(np.sqrt(np.linalg.eigvalsh(self.covariance)[-1]))
+        (xx, _), (xy, yy) = self.covariance.tolist()
+        return math.sqrt(max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 0.0))
 
     def squared_mahalanobis(self, point: Array) -> float:
         error = point - self.position
@@ -66,15 +68,19 @@ class Posterior:
 
     def within(self, radius: float, point: Array) -> float:
         """The probability of the cells whose centres lie within `radius` of a point."""
-        (east, north), yaw = point - self.origin.position, self.origin.yaw
-        x, y = east * np.cos(yaw) + north * np.sin(yaw), north * np.cos(yaw) - east * np.sin(yaw)
+        (east, north), yaw = (point - self.origin.position).tolist(), self.origin.yaw
+        cos, sin = math.cos(yaw), math.sin(yaw)
         up, across = (
             (np.arange(size) + 0.5) * self.resolution - middle
-            for size, middle in zip(self.probability.shape, (y, x), strict=True)
+            for size, middle in zip(
+                self.probability.shape,
+                (north * cos - east * sin, east * cos + north * sin),
+                strict=True,
+            )
         )
-        rows, columns = np.abs(up) < radius, np.abs(across) < radius
+        rows, columns = (slice(*side.searchsorted((-radius, radius))) for side in (up, across))
         is_near = np.hypot(up[rows, None], across[columns]) < radius
-        return float(self.probability[rows][:, columns][is_near].sum())
+        return float(self.probability[rows, columns][is_near].sum())
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.occupancy import FREE, OCCUPIED_FROM, Cells
 
@@ -74,7 +74,7 @@ def trace_back(position: Array, bearings: Array, grid: Grid, walls: Walls) -> Le
     return legs[: _trace_back(legs, FloorPlan.of(grid), segments, x, y, bearings)]
 
 
-@kernel
+@subroutine
 def mirrored_agreement(
     legs: Legs, shares: Array, ranges: Array, x: float, y: float, variance: float, blur: float
 ) -> tuple[float, float, int]:
@@ -107,7 +107,7 @@ def mirrored_agreement(
     return total, math.sqrt(length), bounces
 
 
-@kernel
+@subroutine
 def cast(plan: FloorPlan, x: float, y: float, cos: float, sin: float) -> tuple[float, float]:
     """The way to the first obstacle or else infinity, and the way to the first unknown cell."""
     cells, size, x, y = plan.cells, plan.size, x - plan.x, y - plan.y
@@ -160,7 +160,7 @@ def _trace_back(
     return count
 
 
-@kernel
+@subroutine
 def _wall_at(walls: Array, x: float, y: float, within: float) -> tuple[int, float, float, float]:
     """The row, the normal and the length of the nearest wall; zeros if none is that near."""
     found, least = (0, 0.0, 0.0, 0.0), within**2
@@ -175,7 +175,7 @@ def _wall_at(walls: Array, x: float, y: float, within: float) -> tuple[int, floa
     return found
 
 
-@kernel
+@subroutine
 def _student(squared_error: float, variance: float) -> float:
     """The density of Student's t with three degrees of freedom."""
     return 0.3676 * math.sqrt(variance) * variance / (variance + squared_error * (1 / 3)) ** 2

@@ -11,7 +11,7 @@ import numpy as np
 
 from mmwave_nav.geometry import Array, arc_lengths, points_along
 from mmwave_nav.grid import Grid
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.changes import Box
 from mmwave_nav.occupancy import OCCUPIED_FROM, Cells, Mask
 from mmwave_nav.parameters import Parameters
@@ -116,7 +116,7 @@ def _cover(cells: Cells, blocks: Mask, top: int, left: int, span: int, robot: fl
     return circles
 
 
-@kernel
+@subroutine
 def _is_boundary(cells: Cells, row: int, column: int) -> bool:
     if not (0 < row < cells.shape[0] - 1 and 0 < column < cells.shape[1] - 1):
         return True
@@ -124,7 +124,7 @@ def _is_boundary(cells: Cells, row: int, column: int) -> bool:
     return min(above, below, cells[row, column - 1], cells[row, column + 1]) < OCCUPIED_FROM
 
 
-@kernel
+@subroutine
 def _enclose(members: Array) -> tuple[float, float, float, float, float]:
     """A circle around these cells, corners included, and the direction in which they lie."""
     length = y = x = along_y = along_x = 0.0
@@ -141,7 +141,7 @@ def _enclose(members: Array) -> tuple[float, float, float, float, float]:
     return y, x, radius, along_y, along_x
 
 
-@kernel
+@subroutine
 def _runs_on(cells: Cells, y: float, x: float, dy: float, dx: float) -> bool:
     """Whether the wall goes on both ways. Paths hug corners, so a bulge there is a detour."""
     return not (
@@ -149,7 +149,7 @@ def _runs_on(cells: Cells, y: float, x: float, dy: float, dx: float) -> bool:
     )
 
 
-@kernel
+@subroutine
 def _faces_gap(
     cells: Cells, members: Array, y: float, x: float, reach: float, robot: float
 ) -> bool:
@@ -167,7 +167,7 @@ def _faces_gap(
     return False
 
 
-@kernel
+@subroutine
 def _is_clear(cells: Cells, y: float, x: float, radius: float) -> bool:
     limit = radius * radius
     for row in _within(y, radius, cells.shape[0]):
@@ -177,6 +177,6 @@ def _is_clear(cells: Cells, y: float, x: float, radius: float) -> bool:
     return True
 
 
-@kernel
+@subroutine
 def _within(centre: float, reach: float, size: int) -> range:
     return range(max(math.ceil(centre - reach), 0), min(math.floor(centre + reach) + 1, size))

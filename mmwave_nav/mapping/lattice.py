@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mmwave_nav.geometry import Array, Pose, direction
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.changes import Box
 from mmwave_nav.mapping.clearance import Clearance
 from mmwave_nav.mapping.routes import NEIGHBOURS, Indices
@@ -151,7 +151,7 @@ def _cell_of(point: Array) -> NDArray[np.int64]:
     return np.floor(point[::-1] / SPACING).astype(np.int64)
 
 
-@kernel
+@subroutine
 def _to_fine(frame: _Frame, x: float, y: float) -> tuple[float, float]:
     row, column, cos, sin = frame
     return row + y * cos - x * sin, column + x * cos + y * sin
@@ -213,7 +213,7 @@ def _link_sites(
                     graph.links[row, column] |= 1 << bit
 
 
-@kernel
+@subroutine
 def _winds(
     clearance: Clearance, needed: float, a: tuple[float, float], b: tuple[float, float]
 ) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mmwave_nav.geometry import Array, Pose, direction
 from mmwave_nav.grid import Grid
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 from mmwave_nav.scan import STEP_IN_DEPTH, Scan
 
@@ -97,7 +97,9 @@ def _free_ranges(angles: Array, ranges: Array, reach: float) -> Array:
             first = math.floor(angles[i] * RAYS / math.tau)
             for ray in range(first, math.floor((angles[i] + gap) * RAYS / math.tau) + 1):
                 free[ray % RAYS] = min(free[ray % RAYS], ranges[i], ranges[after], reach)
-    return np.where(np.isfinite(free), free, 0.0)
+    for ray in range(RAYS):
+        free[ray] = free[ray] if free[ray] < math.inf else 0.0
+    return free
 
 
 @kernel
@@ -120,7 +122,7 @@ def _clear(
                     cells[r, c] = mapped[r, c] if FREE <= mapped[r, c] < OCCUPIED_FROM else FREE
 
 
-@kernel
+@subroutine
 def _sees_past(free: Array, rise: float, run: float) -> bool:
     """Whether the scan passes a point, even if the robot's heading is off."""
     needed = math.hypot(rise, run) * (1 + HEADING_TOLERANCE)

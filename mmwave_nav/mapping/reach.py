@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.lattice import SPACING, Graph, Lattice
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.routes import NEIGHBOURS, Indices
@@ -86,7 +86,7 @@ def _first_cells(lattice: Lattice, position: Array) -> Indices:
     return cells
 
 
-@kernel
+@subroutine
 def bin_of(bearing: float, bins: int) -> int:
     """The nearest of evenly spaced bearings, for a bearing from -2π to 2π."""
     index = int(bearing * (bins / math.tau) + bins + 0.5)

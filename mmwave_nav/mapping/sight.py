@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 
 Field = NDArray[Any]
 """A value for each cell. Beyond its border the nearest cell's value goes on."""
@@ -20,7 +20,7 @@ def value_at(field: Field, row: float, column: float) -> float:
     return field[int(row), int(column)]
 
 
-@kernel
+@subroutine
 def trace(
     field: Field, floor: float, row: float, column: float, to_row: float, to_column: float
 ) -> float:

@@ -233,10 +233,8 @@ class Terrain:
         return np.ascontiguousarray(self.ringed.to_cells(points))
 
     def _shares(self, field: Field, floor: float, starts: Array, ends: Array) -> Array:
-        first, last = (
-            np.array(self.ringed.to_cells(np.broadcast_to(points, ends.shape)), order="C")
-            for points in (starts, ends)
-        )
+        first, last = np.empty(ends.shape), self._cells(ends)
+        first[:] = self.ringed.to_cells(starts)
         return trace_all(field, float(floor), first, last)
 
     def _index(self, points: Array, border: int = 0) -> Field:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from mmwave_nav.geometry import Array, Pose
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.radio.sweep import Sweep
 
 PATHS = 5
@@ -63,7 +63,7 @@ def features(row: Array, trail: Array, aoa_sigma: float) -> Array:
     return out
 
 
-@kernel
+@subroutine
 def _gap(first: float, second: float) -> float:
     """The angle between two directions, from 0 to 1; the root spreads out the small ones."""
     return math.sqrt(abs((first - second + math.pi) % math.tau - math.pi) / math.pi)
@@ -94,7 +94,7 @@ def _describe_sweep(row: Array, aoa_sigma: float, out: Array) -> int:
     return at
 
 
-@kernel
+@subroutine
 def _summarize(past: Array, row: Array, out: Array) -> None:
     """An earlier sweep by itself, and how like the present one it is."""
     for index in range(SUMMARY):

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.occupancy import Mask
 from mmwave_nav.sim.world import cast, sees
 
@@ -107,12 +107,12 @@ def walls_between(solid: Mask, start: Array, end: Array) -> tuple[int, float]:
     return walls, inside * length / samples
 
 
-@kernel
+@subroutine
 def _is_open(solid: Mask, x: float, y: float) -> bool:
     return 0 <= y < solid.shape[0] and 0 <= x < solid.shape[1] and not solid[int(y), int(x)]
 
 
-@kernel
+@subroutine
 def _copy(leg: Array, legs: Array, count: int) -> int:
     for field in range(LEG):
         legs[count, field] = leg[field]

@@ -6,7 +6,7 @@ import numpy as np
 
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.occupancy import FREE, OCCUPIED, Cells, Mask
 
 CORNER = 1e-9
@@ -58,7 +58,7 @@ def sees(solid: Mask, row: float, column: float, end_row: float, end_column: flo
     return cast(solid, row, column, angle, length, np.empty((0, 0), np.int8)) >= length
 
 
-@kernel
+@subroutine
 def cast(solid: Mask, row: float, column: float, angle: float, reach: float, seen: Cells) -> float:
     """The distance in cells from a free point to the first solid cell, or `reach` if that is less.
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.estimation.belief_grid.ways import Ways
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.reach import Floats
 
 VERDICT = np.dtype(
@@ -135,7 +135,7 @@ def describe(passes: Floats, ways: Ways, echoes: Floats, verdicts: Verdicts, z: 
     return features
 
 
-@kernel
+@subroutine
 def _aligned(turn: complex, sigma: float) -> float:
     """From 2 for no turn, to nearly 0 for one well beyond the noise."""
     return 2 / (1 + (1 - turn.real) / (sigma**2 + 0.03))

@@ -18,7 +18,7 @@ from mmwave_nav.estimation.belief_grid.model import RadioModel
 from mmwave_nav.estimation.belief_grid.ways import Ways
 from mmwave_nav.estimation.reflections import Legs, mirrored_agreement
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.reach import Floats
 from mmwave_nav.mapping.routes import Indices
 
@@ -69,11 +69,12 @@ def log_odds(states: States, cells: Indices, ways: Ways, model: RadioModel) -> A
 @kernel
 def echoes_at(sites: Array, legs: Legs, z: Any) -> Floats:
     """How much likelier than chance the strongest path is, and the others are, as reflections."""
-    strongest, others = np.ones(1), np.zeros(z.paths)
+    strongest, others, count = np.ones(1), np.zeros(z.paths), 0.0
     for path in range(1, z.paths):
         others[path] = not z.levels_db[path] < z.floor_db + ECHO_DB
-    count, variance = others.sum(), z.aoa_sigma**2 + CELL_SIGMA**2 / 4
+        count += others[path]
     others /= max(count, 1.0)
+    variance = z.aoa_sigma**2 + CELL_SIGMA**2 / 4
     echoes = np.ones((len(sites), 2), np.float32)
     for i in range(len(sites) if z.paths else 0):
         for k in range(1 + (count > 0)):
@@ -118,6 +119,7 @@ def update(
         loss[STRAY] = in_sight * loss[SIGHT] + (1 - in_sight) * loss[ROUND] + model.stray_loss_db
         blur = (CELL_SIGMA / max(way.distance, CELL_SIGMA / 2)) ** 2
         noise[SIGHT] = model.sight_sigma_db**2 + 75 * blur  # 20 log r changes by 8.7 dB per neper.
+        noise[SIGHT] += (model.shading_db * way.distance) ** 2
         noise[THROUGH] = model.through_sigma_db**2 * walls[THROUGH]
         noise[ROUND], noise[STRAY] = model.round_sigma_db**2, model.stray_sigma_db**2
         straight = z.aoa_sigma**2 + model.bearing_sigma**2 + blur
@@ -183,7 +185,7 @@ def update(
     return verdicts
 
 
-@kernel
+@subroutine
 def _shares(z: Any, model: RadioModel) -> Array:
     """The probability that each path is the modelled one, for as many as matter."""
     shares, count, total = np.empty(PATHS), 0, 0.0
@@ -196,7 +198,7 @@ def _shares(z: Any, model: RadioModel) -> Array:
     return shares[:count]
 
 
-@kernel
+@subroutine
 def _correct(cell: Any, walls: Array, error: Array, certainty: Array) -> None:
     """The Kalman update for level = gain - walls × loss. `certainty` is one over a variance."""
     gain, loss, both = cell.gain_variance, cell.loss_variance, cell.covariance
@@ -211,7 +213,7 @@ def _correct(cell: Any, walls: Array, error: Array, certainty: Array) -> None:
     cell.wall_loss_db = max(cell.wall_loss_db, 0.0)
 
 
-@kernel
+@subroutine
 def _agreement(
     z: Any, shares: Array, bearing: float, variance: float, length: float, length_sigma: float
 ) -> float:
@@ -228,7 +230,7 @@ def _agreement(
     return z.sector * total
 
 
-@kernel
+@subroutine
 def _in_sector(z: Any, bearing: float, variance: float) -> float:
     if z.sector >= math.tau:
         return 1.0
@@ -237,23 +239,23 @@ def _in_sector(z: Any, bearing: float, variance: float) -> float:
     return faced + z.mirroring * (1 - faced) * _below(z.sector / 2 - math.pi + off_axis, variance)
 
 
-@kernel
+@subroutine
 def _gap(angle: float, other: float) -> float:
     return abs(angle - other - math.tau * np.rint((angle - other) * (1 / math.tau)))
 
 
-@kernel
+@subroutine
 def _student(error: float, variance: float) -> float:
     """The density of Student's t with three degrees of freedom."""
     return 0.3676 * math.sqrt(variance) * variance / (variance + error * error * (1 / 3)) ** 2
 
 
-@kernel
+@subroutine
 def _below(margin: float, variance: float) -> float:
     """The probability that such an error stays under `margin`, with two degrees of freedom."""
     return 0.5 + 0.5 * margin / math.sqrt(variance + margin * margin)
 
 
-@kernel
+@subroutine
 def _share(odds: float) -> float:
     return odds / (1 + odds)

@@ -35,6 +35,8 @@ class RadioModel(NamedTuple):
     furniture_odds: float = 0.1
     """That a mapped obstacle lets the wave pass untouched."""
     sight_sigma_db: float = 2.5
+    shading_db: float = 2.0
+    """A further error for each metre: the longer the line, the more may stand in it."""
     bearing_sigma: float = 0.05
     """In radians, on top of the receiver's noise."""
 

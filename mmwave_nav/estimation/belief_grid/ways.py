@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.lattice import Graph, Lattice
 from mmwave_nav.mapping.reach import Floats, Reach, bin_of
 from mmwave_nav.mapping.routes import Indices
@@ -136,6 +136,6 @@ def _describe(
         way.is_horizon = is_unknown and is_deep and distance > HORIZON_DISTANCE
 
 
-@kernel
+@subroutine
 def _spreading_db(distance: float) -> float:
     return 20 / math.log(10) * math.log(np.float32(max(distance, NEAR_FIELD)))

@@ -17,7 +17,7 @@ import numpy as np
 
 from mmwave_nav.estimation.reflections import STRAY_SPAN_M
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 
 BIAS, OFFSET = 2, 3
 """The indices of b and o in a state."""
@@ -47,7 +47,7 @@ class Bearing(NamedTuple):
     length: float = math.nan
 
 
-@kernel
+@subroutine
 def predict(x: Array, P: Array, drift: float, persistence: float, bias_sigma: float) -> None:
     """In place: the source takes a random step, and only `persistence` of the bias remains."""
     x[BIAS] *= persistence
@@ -59,7 +59,7 @@ def predict(x: Array, P: Array, drift: float, persistence: float, bias_sigma: fl
     P[1, 1] += drift**2
 
 
-@kernel
+@subroutine
 def correct(x: Array, P: Array, z: Bearing) -> tuple[float, float]:
     """Update in place. Returns z's likelihood over a uniform's, and its Mahalanobis distance."""
     offset = complex(x[0] - z.x, x[1] - z.y)
@@ -94,7 +94,7 @@ def correct_by_length(x: Array, P: Array, z: Bearing, trust: float) -> float:
     return odds
 
 
-@kernel
+@subroutine
 def _correct_linearly(x: Array, P: Array, z: Bearing, offset: complex) -> tuple[float, float]:
     n, r2 = len(x), abs(offset) ** 2
     H = (-offset.imag / r2, offset.real / r2, 1.0)
@@ -122,7 +122,7 @@ def _correct_linearly(x: Array, P: Array, z: Bearing, offset: complex) -> tuple[
     return likelihood, distance
 
 
-@kernel
+@subroutine
 def _correct_by_quadrature(x: Array, P: Array, z: Bearing, offset: complex) -> tuple[float, float]:
     """Where the ellipse nears the robot no line fits, so weigh a lattice of sources instead."""
     # The state is x + a u + b v and an unrelated rest, where a and b are standard normal.
@@ -154,18 +154,18 @@ def _correct_by_quadrature(x: Array, P: Array, z: Bearing, offset: complex) -> t
     return total, math.sqrt(squared_distance / total)
 
 
-@kernel
+@subroutine
 def _innovation(z: Bearing, offset: complex, bias: float) -> float:
     return (z.angle - cmath.phase(offset) - bias + math.pi) % math.tau - math.pi
 
 
-@kernel
+@subroutine
 def _density_over_uniform(y: float, S: float) -> float:
     S = min(S, FLAT_VARIANCE)
     return math.sqrt(math.tau / S) * math.exp(-0.5 * y * y / S)
 
 
-@kernel
+@subroutine
 def _curvature_variance(offset: complex, P: Array) -> float:
     """½ tr((∇²h P)²): what linearising loses."""
     inverse_square = 1 / (offset * offset)
@@ -175,7 +175,7 @@ def _curvature_variance(offset: complex, P: Array) -> float:
     return 0.5 * (a * a + d * d) + b * c
 
 
-@kernel
+@subroutine
 def _move_source(x: Array, P: Array, offset: complex, step: complex) -> None:
     """Take the step in log-polar coordinates about the robot, and turn the covariance along.
 

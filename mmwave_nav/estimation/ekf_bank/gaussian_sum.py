@@ -16,7 +16,7 @@ from mmwave_nav.estimation.ekf_bank.ekf import (
     predict,
 )
 from mmwave_nav.geometry import Array, direction
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 
 FIRST_RANGE = 0.5
 RANGE_RATIO = 1.7
@@ -99,7 +99,7 @@ class GaussianSum:
 def _update(
     w: Array, x: Array, P: Array, z: Bearing, drift: float, persistence: float, bias_sigma: float
 ) -> tuple[float, float]:
-    total = distance = 0.0
+    total = distance = weight = 0.0
     for k in range(len(w)):
         predict(x[k], P[k], drift, persistence, bias_sigma)
         likelihood, own_distance = correct(x[k], P[k], z)
@@ -109,7 +109,7 @@ def _update(
         if z.length > 0:
             trust = max(1 - (1 - z.inlier_probability) / likelihood, 0.0)
             w[k] *= correct_by_length(x[k], P[k], z, trust)
-    weight = w.sum()
+        weight += w[k]
     for k in range(len(w)):
         w[k] /= weight
     return total, distance / total
@@ -138,7 +138,7 @@ def _reduce(w: Array, x: Array, P: Array) -> int:
     return count
 
 
-@kernel
+@subroutine
 def _separation(x: Array, P: Array, other_x: Array, other_P: Array) -> float:
     """The squared Mahalanobis distance between two sources, by the stricter covariance."""
     dx, dy, separation = x[0] - other_x[0], x[1] - other_x[1], 0.0
@@ -150,7 +150,7 @@ def _separation(x: Array, P: Array, other_x: Array, other_P: Array) -> float:
 
 @kernel
 def _moments(w: Array, x: Array, P: Array) -> tuple[Array, Array]:
-    n, total = x.shape[1], w.sum()
+    n, total = x.shape[1], sum(w)
     mean, covariance = np.zeros(n), np.zeros((n, n))
     for k in range(len(w)):
         for i in range(n):

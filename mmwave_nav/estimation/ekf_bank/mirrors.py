@@ -6,7 +6,7 @@ import numpy as np
 
 from mmwave_nav.estimation.belief import Estimate, Hypothesis
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 
 OVERHANG = 0.5
 """In metres. A reflection may fall this far past a wall's end: neither is known exactly."""
@@ -71,13 +71,13 @@ def first_hit(segments: Array, origin: Array, ray: Array, skip: int) -> tuple[in
     return nearest, distance
 
 
-@kernel
+@subroutine
 def _start_and_vector(segment: Array) -> tuple[complex, complex]:
     start = complex(segment[0, 0], segment[0, 1])
     return start, complex(segment[1, 0], segment[1, 1]) - start
 
 
-@kernel
+@subroutine
 def _crossing(a: complex, u: complex, b: complex, v: complex) -> tuple[float, float]:
     """The s and t for which a + s u = b + t v; infinite when the lines are parallel."""
     cross = (u.conjugate() * v).imag

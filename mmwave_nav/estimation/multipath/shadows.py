@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mmwave_nav.estimation.reflections import UNKNOWN_SIGHT_M, FloorPlan, cast
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.clutter import erase_clutter
 from mmwave_nav.occupancy import FREE
 
@@ -40,7 +40,7 @@ def sight_lines(plan: FloorPlan, viewpoints: int) -> SightLines:
     return SightLines(plan, casts)
 
 
-@kernel
+@subroutine
 def chance_of_sight(
     sight: SightLines, viewpoint: int, x: float, y: float, angles: Array, ways: Array
 ) -> Array:

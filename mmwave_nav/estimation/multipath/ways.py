@@ -18,7 +18,7 @@ from mmwave_nav.estimation.reflections import (
     Legs,
 )
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 
 IN_SIGHT, THROUGH_WALLS, ROUND_A_CORNER, MIRRORED_THROUGH = 0, 3, 4, 5
 """Columns of the weights. Columns 1 and 2 are for that many reflections."""
@@ -242,7 +242,7 @@ def student_t(miss: Any, sigma: float) -> Any:
     return 0.3796 / (sigma * base * base * base)
 
 
-@kernel
+@subroutine
 def _length_odds(measured: float, way: float, blur: float) -> float:
     if math.isnan(measured):
         return 1.0
@@ -250,7 +250,7 @@ def _length_odds(measured: float, way: float, blur: float) -> float:
     return GROSS_SHARE + (1 - GROSS_SHARE) * STRAY_SPAN_M * density
 
 
-@kernel
+@subroutine
 def _spread(by_heading: NDArray[np.float32], odds: float, heading: float, blur: float) -> float:
     """Add odds to the headings near the one that they imply. Gives the part that holds for any."""
     if odds < _POOR_FIT**2 or not blur < 1:
@@ -266,6 +266,6 @@ def _spread(by_heading: NDArray[np.float32], odds: float, heading: float, blur: 
     return GROSS_SHARE * odds
 
 
-@kernel
+@subroutine
 def _wrapped(angle: float) -> float:
     return angle - math.tau * math.floor(angle / math.tau + 0.5)

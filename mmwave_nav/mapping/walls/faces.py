@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.occupancy import FREE, OCCUPIED_FROM, Cells
 
 Indices = NDArray[np.int64]
@@ -42,7 +42,7 @@ def midpoints_and_normals(faces: Indices, width: int) -> tuple[Array, Array]:
     return np.column_stack(np.divmod(faces // 4, width)) + 0.5 + 0.5 * normals, normals
 
 
-@kernel
+@subroutine
 def find_neighbours(faces: Indices, face: int, width: int, found: Indices) -> int:
     """Write to `found` where in `faces` the neighbours of `face` are, and return their count."""
     row, column = divmod(face // 4, width)

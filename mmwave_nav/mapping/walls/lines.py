@@ -5,20 +5,20 @@ import math
 import numpy as np
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.walls.faces import Indices
 
 MOMENTS = 6
 """A set of points is summed up as (n, Σx, Σy, Σx², Σxy, Σy²)."""
 
 
-@kernel
+@subroutine
 def add_point(moments: Array, x: float, y: float) -> None:
     for k, term in enumerate((1.0, x, y, x * x, x * y, y * y)):
         moments[k] += term
 
 
-@kernel
+@subroutine
 def fit_line(moments: Array) -> tuple[float, float, float, float, float]:
     """The centroid (x, y), the unit direction (x, y), and the RMS distance from that line."""
     n = moments[0]

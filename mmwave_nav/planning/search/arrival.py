@@ -105,7 +105,7 @@ class ArrivalTest:
         if not agrees[-1] or agrees[-NEWEST:].sum() < NEWEST - 1:
             return "the newest bearings disagree"
         levels_db += 20 * np.log10(np.clip(distances / (distances[-1] + 1e-9), 0.01, 1.0))
-        if levels_db[-NEWEST:].max() < levels_db.max() - QUIETER_DB:
+        if levels_db[-1] < levels_db.max() - QUIETER_DB:
             return "it was louder elsewhere"
 
         outline = outline_at(situation.terrain, position, estimate.position)

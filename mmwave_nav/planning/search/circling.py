@@ -20,6 +20,8 @@ STEP = 0.3
 """Metres along the circle to the next goal."""
 PUSH_OUT = 5.0
 """Metres by which the goal moves outwards, for each that the robot is inside the circle."""
+AFAR = 1.3
+"""Radii of the circle beyond which the robot is still closing in."""
 TANGENT_SHARE = 0.8
 """From afar, the goal lies this far round towards the point where a tangent meets the circle."""
 
@@ -50,6 +52,8 @@ class Circling:
         fits &= np.hypot(*(points - position).T) > STEP / 2
         if not fits.any():
             return None
-        choice = int(fits.argmax())
+        choice, other_side = int(fits.argmax()), 2 * len(radii)
+        if distance > AFAR * usual and choice > 0 and fits[other_side]:
+            choice = other_side  # Better than squeezing past on this one.
         self._sense = math.copysign(1.0, turns[choice // len(radii)])
         return points[choice]

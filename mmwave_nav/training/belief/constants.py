@@ -15,7 +15,7 @@ from mmwave_nav.training.belief.replay import replay, step_losses
 ITERATIONS = 5
 SHRINKAGE = 0.02
 """Nats a step that a constant must gain to stray from its guess by a factor of e."""
-HELD = ("gain_db", "gain_sigma_db", "wall_loss_db", "wall_loss_sigma_db")
+HELD = ("gain_db", "gain_sigma_db", "wall_loss_db", "wall_loss_sigma_db", "sight_sigma_db")
 """These describe the radios and walls that users may have, of which the data shows few."""
 NUDGE = 0.01
 """In the log of a constant, for finite differences."""
