@@ -63,6 +63,12 @@ def arrival_radius(parameters: Parameters) -> float:
     return max(parameters.search.arrival_radius, parameters.robot.radius + ROOM_TO_JUDGE)
 
 
+def near_enough(estimate: Estimate, parameters: Parameters) -> float:
+    """The distance to an estimate at which the transmitter is surely within the arrival radius."""
+    sigmas = NormalDist().inv_cdf(parameters.search.arrival_confidence)
+    return arrival_radius(parameters) - sigmas * math.hypot(estimate.sigma, LEAST_SIGMA)
+
+
 class ArrivalTest:
     def __init__(self) -> None:
         self.viewpoints: deque[Viewpoint] = deque(maxlen=VIEWPOINTS)
@@ -85,11 +91,7 @@ class ArrivalTest:
     def objection(self, situation: Situation, estimate: Estimate) -> str:
         """Why the robot cannot yet claim to be at `estimate`; empty if it can."""
         parameters, position = situation.parameters, situation.pose.position
-        sigmas = NormalDist().inv_cdf(parameters.search.arrival_confidence)
-        farthest = math.dist(position, estimate.position) + sigmas * math.hypot(
-            estimate.sigma, LEAST_SIGMA
-        )
-        if farthest > arrival_radius(parameters):
+        if math.dist(position, estimate.position) > near_enough(estimate, parameters):
             return "it may not be near enough"
         if len(self.viewpoints) < NEWEST or not self.has_viewpoint(
             situation.observation.pose.position

@@ -17,7 +17,8 @@ from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 from mmwave_nav.radio.sweep import Sweep
 
 KEEP_OUT, SQUEEZE = 0.15, 0.05
-"""Metres around a find that the robot's edge stays out of; the second if nothing else is left."""
+"""Metres around a find that the robot's edge stays out of; the second once a search has
+been held up, since a find may fill a doorway."""
 _NO_NEWS = Sweep()
 
 
@@ -100,6 +101,9 @@ class Tour(Strategy):
     def _keep_off_finds(self, situation: Situation) -> None:
         """A recovery reopens all that was blocked, so this is looked to at each step."""
         terrain = situation.terrain
+        if self._keep_out > SQUEEZE and self.turns.has_put_off and self.roll.found:
+            self._keep_out = SQUEEZE
+            terrain.reopen()
         for place in (each.estimate.position for each in self.roll.found.values() if each.estimate):
             if place.tolist() not in terrain.blocked[:, :2].tolist():
                 terrain.block(place, self._keep_out)

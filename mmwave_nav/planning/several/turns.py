@@ -35,6 +35,10 @@ class Turns:
         self._since_review_m = self._patience_m = self._left_m = 0.0
         self._least_saving_m = LEAST_SAVING_M
 
+    @property
+    def has_put_off(self) -> bool:
+        return bool(self._put_off)
+
     def put_off(self) -> None:
         """Give all the others a turn before the target has another."""
         self._put_off[self.target] += 1

@@ -12,7 +12,7 @@ from mmwave_nav.geometry import Array
 from mmwave_nav.training.belief.episodes import Episode
 from mmwave_nav.training.belief.replay import replay, step_losses
 
-ITERATIONS = 5
+ITERATIONS = 8
 SHRINKAGE = 0.02
 """Nats a step that a constant must gain to stray from its guess by a factor of e."""
 HELD = ("gain_db", "gain_sigma_db", "wall_loss_db", "wall_loss_sigma_db", "sight_sigma_db")
