@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 LONGEST_WAIT, WAIT_PERIOD = 120.0, 0.01
 """Seconds. A process that takes longer over one kernel has been suspended."""
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _subroutines: set[int] = set()
 
 logger = logging.getLogger(__name__)

@@ -10,7 +10,7 @@ from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.geometry import bearing, direction
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.terrain import Terrain
-from mmwave_nav.planning.search.arrival import ArrivalTest
+from mmwave_nav.planning.search.arrival import ArrivalTest, near_enough
 from mmwave_nav.planning.search.circling import Circling
 from mmwave_nav.planning.strategy import Situation
 from mmwave_nav.radio.observation import Observation
@@ -36,7 +36,7 @@ def objection(*boxes, arc=1.2, sigma=0.05, last_miss=0.0, fall_db=0.0, shadow_db
     for k, turn in enumerate(np.linspace(-arc / 2, arc / 2, 9)):
         pose = Pose(*(SOURCE + (1.7 - k / 8) * direction(math.pi + turn)))
         aoa = bearing(pose.position, SOURCE) + last_miss * (k >= 7)
-        level_db = 50.0 - fall_db * (k > 3) - shadow_db * (k == 7)
+        level_db = 50.0 - fall_db * (k == 8) - shadow_db * (k == 7)
         observation = Observation(pose, Sweep([aoa], [level_db]), np.zeros(4))
         situation = Situation(pose, observation, Belief(), Walls(), terrain, PARAMETERS)
         test.add(situation)
@@ -90,6 +90,26 @@ def test_circling_turns_back_at_a_wall_and_never_nears_the_estimate():
         assert math.dist(position, SOURCE) > 0.3
         sides.append(position[1] - SOURCE[1])
     assert min(sides) < -0.4 and max(sides) > 0.4
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+def test_it_passes_on_the_open_side_whichever_way_it_came(side):
+    terrain, position = terrain_with((100, 0, 3.55, 6, 3.7)), np.array([1.0, 3.0])
+    circling = Circling(SOURCE, position + (0, side), position)
+    goal = circling.next_goal(Estimate(SOURCE, 0.09 * np.eye(2)), position, terrain, PARAMETERS)
+    assert goal[1] < SOURCE[1] - 0.45
+
+
+def test_the_circle_tightens_until_a_vague_estimate_is_near_enough():
+    terrain, position = terrain_with(), np.array([1.0, 3.0])
+    circling, estimate = Circling(SOURCE, position, position), Estimate(SOURCE, 0.05 * np.eye(2))
+    gaps = []
+    for _ in range(25):
+        leg = circling.next_goal(estimate, position, terrain, PARAMETERS) - position
+        position = position + leg * min(0.25 / np.hypot(*leg), 1.0)
+        gaps.append(math.dist(position, SOURCE))
+    assert min(gaps[:8]) > near_enough(estimate, PARAMETERS) > gaps[-1]
+    assert min(gaps) > terrain.radius + 0.1
 
 
 def test_a_base_that_gets_a_new_goal_every_few_centimetres_keeps_its_distance():

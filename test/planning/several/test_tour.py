@@ -151,6 +151,23 @@ def test_it_squeezes_past_a_find_in_a_narrow_corridor_rather_than_give_up():
     assert min(gaps) > PARAMETERS.robot.radius
 
 
+def test_a_find_in_a_narrow_corridor_lets_the_robot_by_once_a_target_is_put_off():
+    corridor, places = Grid(np.full((19, 160), FREE, np.int8), 0.05), [((7.5, 0.5), None)]
+    simulator = Simulator(corridor, Pose(0.5, 0.3), (2.5, 0.475), PARAMETERS, others=places)
+    navigator = MultiNavigator(PARAMETERS, count=2)
+    estimate = Estimate(simulator.transmitter, np.eye(2) / 100)
+    navigator.planner.roll.found["1"] = Transmitter("1", State.FOUND, estimate)
+
+    def has_way_past():
+        run_tour(navigator, simulator, 2)
+        terrain = navigator.planner.costmap.terrain
+        return terrain.route(np.array([0.5, 0.5]), np.array([3.3, 0.5])).points[-1, 0] > 3
+
+    assert not has_way_past()
+    navigator.planner.tour.turns.put_off()
+    assert has_way_past()
+
+
 def test_a_robot_that_is_stuck_for_good_says_so_and_reports_its_estimates():
     navigator = MultiNavigator(PARAMETERS.updated({"recovery.give_up_after": 4.0}), count=2)
     sweeps, grid = {"a": Sweep([0.3], [30.0]), "b": Sweep([2.0], [30.0])}, rooms()
