@@ -15,6 +15,7 @@ from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.observation import LinkState, Observation
+from mmwave_nav.radio.sector import StrongestPath
 
 LEAST_STRAIGHT = 0.35
 """The line-of-sight filter hears every bearing with this trust, or it could never contradict."""
@@ -30,6 +31,7 @@ class Estimator:
         """The standard deviation of the robot's position, if its source gives one."""
         self.grid = _belief_grid(parameters, wave_map) if with_grid else None
         self._bank = FilterBank(parameters, whole_sweeps=with_grid)
+        self._strongest = StrongestPath()
         self._has_heard = False
         self._belief = Belief()
 
@@ -44,6 +46,8 @@ class Estimator:
         if self.grid is None:
             hypotheses = self._bank.update(observation, walls)
             return Belief(self._widened(hypotheses[0].estimate if hypotheses else None), hypotheses)
+        if self._strongest.is_missed(observation, self.parameters.receiver):
+            return self._belief
         self._has_heard |= len(observation.sweep) > 0
         candidates = self.grid.update(observation, grid, walls, self.parameters.receiver)
         coarse = candidates.estimate() if self._has_heard else None

@@ -74,7 +74,7 @@ def trace_back(position: Array, bearings: Array, grid: Grid, walls: Walls) -> Le
     return legs[: _trace_back(legs, FloorPlan.of(grid), segments, x, y, bearings)]
 
 
-@subroutine
+@kernel
 def mirrored_agreement(
     legs: Legs, shares: Array, ranges: Array, x: float, y: float, variance: float, blur: float
 ) -> tuple[float, float, int]:

@@ -80,7 +80,7 @@ def echoes_at(sites: Array, legs: Legs, z: Any) -> Floats:
         for k in range(1 + (count > 0)):
             shares, x, y = others if k else strongest, sites[i, 0], sites[i, 1]
             density, _, _ = mirrored_agreement(legs, shares, z.ranges, x, y, variance, CELL_SIGMA)
-            echoes[i, k] = z.sector * density
+            echoes[i, k] = math.tau * density
     return echoes
 
 
@@ -227,7 +227,7 @@ def _agreement(
         if z.ranges[path] > 0:
             density *= RANGE_SPAN * _student(z.ranges[path] - length, length_sigma**2)
         total += shares[path] * density
-    return z.sector * total
+    return math.tau * total
 
 
 @subroutine

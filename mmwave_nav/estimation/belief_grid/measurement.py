@@ -125,7 +125,8 @@ class Listener:
             record["ranges"][:count] = sweep.range_m[:count]
         self._hears_behind |= bool((np.cos(sweep.aoa - receiver.mount_yaw) < -0.5).any())
 
-        sector = math.radians(receiver.field_of_view_deg)
+        # Echoes are dropped before this, so what a sector hears is the strongest path all round.
+        sector = math.tau if count else math.radians(receiver.field_of_view_deg)
         if not self._pulses.is_pause(count > 0):
             record["weight"] = self._novelty.of(pose, sector)
         record["peak_db"], record["floor_db"] = self._peak_db, self._floor_db
@@ -139,7 +140,7 @@ class Listener:
         record["facing"] = wrap_angle(pose.yaw + receiver.mount_yaw)
         if receiver.mirrors_behind:
             record["mirroring"] = 1.0
-        elif sector >= math.pi and not self._hears_behind:
+        elif receiver.field_of_view_deg >= 180 and not self._hears_behind:
             record["mirroring"] = UNDECLARED_MIRRORING
         return measured
 

@@ -24,6 +24,7 @@ from mmwave_nav.planning.search.goals import Outlook, Voting
 from mmwave_nav.planning.search.panning import Panning
 from mmwave_nav.planning.search.standstill import Standstill
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
+from mmwave_nav.radio.sector import StrongestPath
 
 LOCATED_SIGMA = 1.0
 """Metres. An estimate this sharp is worth confirming."""
@@ -39,6 +40,8 @@ AT_GOAL = 0.15
 """Metres within which a goal is no place to go."""
 HOLD_DISTANCE, HOLD_TIME = 0.15, 1.5
 """A goal is kept for these metres or seconds: no base can chase one at a fast radio's rate."""
+LOOK_BACK_M = 0.7
+"""Metres that a sector antenna is driven without turning to hear the strongest path."""
 FRUITLESS_M = 20.0
 """Metres on searched ground after which the belief has led nowhere."""
 SEARCHED_WORTH = 0.3
@@ -56,6 +59,7 @@ class BeliefSearch(Strategy):
         """The searches for several transmitters may share the robot's lattice and coverage."""
         self._lattice, self._coverage = lattice, coverage or Coverage()
         self._arrival, self._panning, self._voting = ArrivalTest(), Panning(), Voting()
+        self._strongest, self._is_looking_away = StrongestPath(), False
         self._objection = ""
         self._standstill: Standstill | None = None
         self._circling: Circling | None = None
@@ -67,7 +71,10 @@ class BeliefSearch(Strategy):
     def hear(self, situation: Situation) -> Ending | None:
         """Take in a sweep, and judge arrival. `choose` does this too."""
         estimate, located = _line_of_sight(situation), _located(situation)
-        if len(situation.observation.sweep) and (not located or _faces(situation, located)):
+        observation, receiver = situation.observation, situation.parameters.receiver
+        self._is_looking_away = self._strongest.is_missed(observation, receiver)
+        is_faced = not self._is_looking_away and (not located or _faces(situation, located))
+        if len(observation.sweep) and is_faced:
             self._arrival.add(situation)
             if self._standstill:
                 self._standstill.add(situation)
@@ -129,6 +136,11 @@ class BeliefSearch(Strategy):
                 self._goal, towards = None, bearing(pose.position, located.position)
                 self._panning.turn_to(towards - receiver.mount_yaw, situation.time)
         heading = self._panning.heading(pose, situation.time)
+        if heading is None and self._is_looking_away:
+            unheard_m = math.dist(pose[:2], self._strongest.heard_at)
+            if unheard_m > (HOLD_DISTANCE if self._circling else LOOK_BACK_M):
+                self._panning.turn_to(self._strongest.bearing - receiver.mount_yaw, situation.time)
+                heading = self._panning.heading(pose, situation.time)
         return None if heading is None else Look(heading, "listen: turning the antenna")
 
     def _give_up(self, situation: Situation, outlook: Outlook) -> Ending | None:

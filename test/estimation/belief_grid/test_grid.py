@@ -97,15 +97,23 @@ def best_cell(belief, candidates):
 
 
 @pytest.mark.parametrize(("gain_db", "wall_loss_db"), [(48.0, 4.0), (63.0, 14.0), (78.0, 8.0)])
-def test_it_infers_the_gain_and_the_loss_of_a_wall(gain_db, wall_loss_db):
+@pytest.mark.parametrize(
+    ("model", "within_db"),
+    [(GridModel(RadioModel(shading_db=0.1)), 2.5), (None, 5.0)],
+    ids=["told that nothing shades", "shipped, which expects furniture"],
+)
+def test_it_infers_the_gain_and_the_loss_of_a_wall(gain_db, wall_loss_db, model, within_db):
     grid = hall()
     grid.cells[20:, 79:81] = 100
     corners = np.array([(7.5, 0.5), (5.6, 3.9), (4.5, 0.5), (3.5, 0.5), (3.5, 5.5), (1.0, 2.0)])
     path = points_along(corners, np.arange(0, 17, 0.25))
-    belief, candidates = after([Pose(*p) for p in path], in_free_space(gain_db, wall_loss_db), grid)
+    sweep_at = in_free_space(gain_db, wall_loss_db)
+    belief, candidates = after([Pose(*p) for p in path], sweep_at, grid, model)
     assert math.dist(candidates.estimate().position, TRANSMITTER) < 0.3
-    assert best_cell(belief, candidates)["gain_db"] == pytest.approx(gain_db, abs=2.5)
-    assert best_cell(belief, candidates)["wall_loss_db"] == pytest.approx(wall_loss_db, abs=3)
+    assert best_cell(belief, candidates)["gain_db"] == pytest.approx(gain_db, abs=within_db)
+    assert best_cell(belief, candidates)["wall_loss_db"] == pytest.approx(
+        wall_loss_db, abs=within_db
+    )
 
 
 def test_the_pauses_of_a_pulsed_tag_are_no_evidence():
@@ -130,7 +138,9 @@ def test_a_weaker_path_off_a_mapped_wall_puts_one_bearing_at_a_distance():
     pose, image = Pose(2.0, 3.9), TRANSMITTER * (1, -1) + (0, 2 * 5.95)
     sweep = Sweep([0.0, bearing(pose.position, image)], [50.0, 40.0])
     near = [
-        after([pose] * 20, lambda _, heard=heard: heard)[1].posterior().within(1.0, TRANSMITTER)
+        after([pose] * 20, lambda _, heard=heard: heard, model=GridModel())[1]
+        .posterior()
+        .within(1.0, TRANSMITTER)
         for heard in (sweep, Sweep([0.0, 2.0], [50.0, 40.0]))
     ]
     assert near[0] > 1.03 * near[1]

@@ -95,7 +95,7 @@ def test_circling_turns_back_at_a_wall_and_never_nears_the_estimate():
 @pytest.mark.parametrize("side", [-1, 1])
 def test_it_passes_on_the_open_side_whichever_way_it_came(side):
     terrain, position = terrain_with((100, 0, 3.55, 6, 3.7)), np.array([1.0, 3.0])
-    circling = Circling(SOURCE, position + (0, side), position)
+    circling = Circling(SOURCE, np.add(position, (0, side)), position)
     goal = circling.next_goal(Estimate(SOURCE, 0.09 * np.eye(2)), position, terrain, PARAMETERS)
     assert goal[1] < SOURCE[1] - 0.45
 
