@@ -11,6 +11,7 @@ from mmwave_nav.estimation.belief_grid.model import SHIPPED, GridModel, format_o
 from mmwave_nav.estimation.belief_grid.version_1.grid import NetworkGrid
 from mmwave_nav.estimation.belief_grid.version_1.model import BeliefModel
 from mmwave_nav.estimation.ekf_bank.bank import FilterBank
+from mmwave_nav.estimation.receding import Receding
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
@@ -31,7 +32,7 @@ class Estimator:
         """The standard deviation of the robot's position, if its source gives one."""
         self.grid = _belief_grid(parameters, wave_map) if with_grid else None
         self._bank = FilterBank(parameters, whole_sweeps=with_grid)
-        self._strongest = StrongestPath()
+        self._strongest, self._receding = StrongestPath(), Receding()
         self._has_heard = False
         self._belief = Belief()
 
@@ -58,6 +59,7 @@ class Estimator:
         # The filter resolves less than a cell.
         fine = belief.borne_out(belief.line_of_sight)
         best = min(filter(None, [coarse, fine]), key=lambda each: each.sigma, default=None)
+        best = best and self._receding.widened(best, observation.pose.position)
         return replace(belief, transmitter=self._widened(best))
 
     def _widened(self, estimate: Estimate | None) -> Estimate | None:
