@@ -6,8 +6,6 @@ Down a long corridor the bearing never turns, and the grid favours the last floo
 import math
 from collections import deque
 
-import numpy as np
-
 from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.estimation.belief_grid.candidates import BEYOND_SIGMA
 from mmwave_nav.geometry import Array
@@ -19,8 +17,6 @@ RANGED_SIGMA = 0.3
 GROWTH = 4.0
 """Metres of doubt for each that it has receded. Nine times in ten, what has gone on for a while
 goes on for less than ten times as long, which is where this puts the 95% ellipse."""
-ASIDE = 0.05
-"""The share of that variance across the robot's way, which need not point at the transmitter."""
 
 
 class Receding:
@@ -40,7 +36,6 @@ class Receding:
             return estimate
         self._receded_m += stride * (stride >= STRIDE)
         doubt = min(GROWTH * self._receded_m, BEYOND_SIGMA)
-        ahead = np.outer(travel, travel) / (travel @ travel)
         return Estimate(
-            estimate.position, estimate.covariance + doubt**2 * (ahead + ASIDE * np.eye(2))
+            estimate.position, estimate.covariance * (1 + (doubt / estimate.sigma) ** 2)
         )

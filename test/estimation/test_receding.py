@@ -7,7 +7,7 @@ from mmwave_nav.estimation.receding import Receding
 def after_8_m(estimate_at, sigma=1.0):
     receding = Receding()
     for x in np.arange(0, 8, 0.05):
-        estimate = Estimate(np.array([estimate_at(x), 0.0]), sigma**2 * np.eye(2))
+        estimate = Estimate(np.array([estimate_at(x), 0.0]), sigma**2 * np.diag([1.0, 0.0625]))
         reported = receding.widened(estimate, np.array([x, 0.0]))
     return reported
 
