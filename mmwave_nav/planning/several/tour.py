@@ -10,6 +10,7 @@ from mmwave_nav.mapping.lattice import Lattice
 from mmwave_nav.planning.decision import Outcome, State
 from mmwave_nav.planning.search.coverage import Coverage
 from mmwave_nav.planning.search.panning import Panning
+from mmwave_nav.planning.several.keep_out import keep_off
 from mmwave_nav.planning.several.roll import Roll
 from mmwave_nav.planning.several.shared import SharedSearch
 from mmwave_nav.planning.several.turns import Turns
@@ -44,7 +45,7 @@ class Tour(Strategy):
             has_opened = self._coverage.unsearched.any()
             self._is_all_searched = bool(self.roll.having(State.HEARD)) and not has_opened
         while self.roll.missing > 0:
-            self._keep_off_finds(situation)
+            self._keep_off_finds(situation, lattice)
             waiting = self.roll.having(State.HEARD)
             waiting += [UNHEARD] * (self.roll.expects_more() and not self._is_all_searched)
             if not waiting:
@@ -98,15 +99,13 @@ class Tour(Strategy):
             is_standing |= search.needs_standstill
         return is_standing
 
-    def _keep_off_finds(self, situation: Situation) -> None:
+    def _keep_off_finds(self, situation: Situation, lattice: Lattice) -> None:
         """A recovery reopens all that was blocked, so this is looked to at each step."""
-        terrain = situation.terrain
-        if self._keep_out > SQUEEZE and self.turns.has_put_off and self.roll.found:
+        places = [each.estimate.position for each in self.roll.found.values() if each.estimate]
+        if places and self.turns.has_put_off and self._keep_out > SQUEEZE:
             self._keep_out = SQUEEZE
-            terrain.reopen()
-        for place in (each.estimate.position for each in self.roll.found.values() if each.estimate):
-            if place.tolist() not in terrain.blocked[:, :2].tolist():
-                terrain.block(place, self._keep_out)
+            situation.terrain.reopen()
+        keep_off(places, self._keep_out, lattice, situation.pose.position)
 
     def _listen_all_round(self, situation: Situation, choice: Goal | Look) -> Goal | Look:
         """A search that knows where its own transmitter is stops turning a sector antenna."""
