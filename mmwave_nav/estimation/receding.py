@@ -12,6 +12,8 @@ from mmwave_nav.geometry import Array
 
 STRIDE, STRIDES = 0.2, 13
 """The estimate's drift is taken over so many strides of at least these metres."""
+LEAST_TRAVEL = 2.0
+"""Metres between their ends. With less, the robot is circling."""
 RANGED_SIGMA = 0.3
 """Metres. Only parallax or a measured range makes an estimate this sharp."""
 GROWTH = 4.0
@@ -32,7 +34,7 @@ class Receding:
         if len(self._trail) < STRIDES or estimate.sigma < RANGED_SIGMA:
             return estimate
         travel, drift = robot - self._trail[0][0], estimate.position - self._trail[0][1]
-        if drift @ travel <= travel @ travel / 2:
+        if math.hypot(*travel) < LEAST_TRAVEL or drift @ travel <= travel @ travel / 2:
             return estimate
         self._receded_m += stride * (stride >= STRIDE)
         doubt = min(GROWTH * self._receded_m, BEYOND_SIGMA)

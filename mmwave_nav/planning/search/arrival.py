@@ -15,6 +15,7 @@ from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.estimation.belief_grid.ways import SHELF_DEPTH
 from mmwave_nav.geometry import Array, bearing, direction, wrap_angle
 from mmwave_nav.mapping.clutter import CLUTTER_SIZE, erase_clutter
+from mmwave_nav.mapping.lattice import SPACING
 from mmwave_nav.mapping.sight import trace_all
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.occupancy import FREE, OCCUPIED
@@ -30,6 +31,9 @@ POSITION_ERROR = 0.08
 """Metres by which the pose and the antenna's size blur a bearing's origin."""
 LEAST_SIGMA = 0.05
 """Metres of error that no number of bearings averages out."""
+GRID_CONFIDENCE = 0.85
+"""That the transmitter is within the arrival radius. A few noisy bearings can collapse a young
+filter onto a spot beside the robot, but not the grid."""
 LEAST_PARALLAX, PARALLAX_AT_AN_EDGE = math.radians(45), math.radians(170)
 """Between the bearings that agree. No corner casts a shadow as wide as the second."""
 EDGE_DISTANCE = 0.3
@@ -93,6 +97,9 @@ class ArrivalTest:
         parameters, position = situation.parameters, situation.pose.position
         if math.dist(position, estimate.position) > near_enough(estimate, parameters):
             return "it may not be near enough"
+        posterior, within = situation.belief.posterior, arrival_radius(parameters) + SPACING / 2
+        if posterior and posterior.within(within, position) < GRID_CONFIDENCE:
+            return "the grid is not yet sure"
         if len(self.viewpoints) < NEWEST or not self.has_viewpoint(
             situation.observation.pose.position
         ):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mmwave_nav import Estimate, Grid, Parameters, Pose, Sweep
-from mmwave_nav.estimation.belief import Belief
+from mmwave_nav.estimation.belief import Belief, Posterior
 from mmwave_nav.geometry import bearing, direction
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.terrain import Terrain
@@ -30,15 +30,19 @@ def terrain_with(*boxes):
     return terrain
 
 
-def objection(*boxes, arc=1.2, sigma=0.05, last_miss=0.0, fall_db=0.0, shadow_db=0.0):
+def objection(
+    *boxes, arc=1.2, sigma=0.05, last_miss=0.0, fall_db=0.0, shadow_db=0.0, elsewhere=0.0
+):
     """After hearing SOURCE from an arc on its left."""
     test, terrain = ArrivalTest(), terrain_with(*boxes)
+    cells = np.array([[1 - elsewhere, 0, 0, elsewhere]], np.float32)
+    belief = Belief(posterior=Posterior(cells, 0.25, Pose(*(SOURCE - 0.125))))
     for k, turn in enumerate(np.linspace(-arc / 2, arc / 2, 9)):
         pose = Pose(*(SOURCE + (1.7 - k / 8) * direction(math.pi + turn)))
         aoa = bearing(pose.position, SOURCE) + last_miss * (k >= 7)
         level_db = 50.0 - fall_db * (k == 8) - shadow_db * (k == 7)
         observation = Observation(pose, Sweep([aoa], [level_db]), np.zeros(4))
-        situation = Situation(pose, observation, Belief(), Walls(), terrain, PARAMETERS)
+        situation = Situation(pose, observation, belief, Walls(), terrain, PARAMETERS)
         test.add(situation)
     return test.objection(situation, Estimate(SOURCE, sigma**2 * np.eye(2)))
 
@@ -70,6 +74,7 @@ def test_the_shadow_of_whoever_holds_it_is_no_objection():
         ([(100, 3.1, 0, 3.3, 6)], {"shadow_db": 15.0}, "gap"),
         ([], {"arc": 0.3}, "one side"),
         ([], {"sigma": 0.2}, "near enough"),
+        ([], {"elsewhere": 0.25}, "grid"),
         ([], {"last_miss": 1.0}, "disagree"),
         ([], {"fall_db": 12.0}, "louder"),
     ],
