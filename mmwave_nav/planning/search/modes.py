@@ -22,7 +22,7 @@ from mmwave_nav.planning.search.circling import Circling
 from mmwave_nav.planning.search.coverage import Coverage
 from mmwave_nav.planning.search.goals import Outlook, Voting
 from mmwave_nav.planning.search.panning import Panning
-from mmwave_nav.planning.search.standstill import Standstill
+from mmwave_nav.planning.search.standstill import SECOND_VIEW, Standstill
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 from mmwave_nav.radio.sector import StrongestPath
 
@@ -62,6 +62,7 @@ class BeliefSearch(Strategy):
         self._strongest, self._is_looking_away = StrongestPath(), False
         self._objection = ""
         self._standstill: Standstill | None = None
+        self._first_standstill: Standstill | None = None
         self._circling: Circling | None = None
         self._goal: Goal | None = None
         self._chosen_at, self._chosen_when = Pose(0.0, 0.0), 0.0
@@ -83,13 +84,21 @@ class BeliefSearch(Strategy):
         self._objection = "the estimate is still vague"
         if estimate:
             self._objection = self._arrival.objection(situation, estimate)
+        first = self._first_standstill
+        is_same_view = first and abs(first.parallax(situation.pose.position)) < SECOND_VIEW
+        if is_same_view and not (self._objection or self._standstill):
+            self._objection = "it must be heard from a second viewpoint"
         if estimate and not (self._objection or self._standstill):
             self._standstill = Standstill(situation, estimate)
         if not (self._standstill and self._standstill.is_over(situation)):
             return None
         standstill, self._standstill = self._standstill, None
-        if standstill.has_drifted(situation.parameters.receiver.aoa_sigma):
+        has_moved = standstill.has_drifted(situation.parameters.receiver.aoa_sigma)
+        if has_moved or (first and standstill.is_precise and not first.is_borne_out_by(standstill)):
             self._arrival, self._objection = ArrivalTest(), "the transmitter has moved"
+            self._first_standstill = None
+        elif standstill.is_precise and not (first or self._objection):
+            self._first_standstill, self._objection = standstill, "it has been heard standing once"
         if self._objection:
             return None
         return Ending(Outcome.FOUND, "at the transmitter: bearings from several sides meet here")
