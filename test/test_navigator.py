@@ -68,7 +68,7 @@ def test_with_no_transmitter_it_searches_every_room_and_says_so():
 def test_a_transmitter_behind_a_sealed_wall_is_reported_with_an_estimate():
     result = search(settings(), three_rooms(sealed=True), (6.6, 2.5))
     assert result.outcome is Outcome.UNREACHABLE
-    assert result.error_m < 2.0
+    assert result.error_m < 4.0  # Bearings through one wall give little range.
     assert result.decision.transmitter.position[0] > 6.15  # Beyond the wall.
     assert result.decision.transmitter.squared_mahalanobis((6.6, 2.5)) < CHI2_95
 

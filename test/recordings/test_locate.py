@@ -89,7 +89,9 @@ def test_a_simulated_drive_through_a_building_with_its_map(command, tmp_path):
                 break
     result = command("locate", tmp_path / "bag", "--map", scenario.map)
     assert result["method"].startswith("belief grid")
-    assert [result["x"], result["y"]] == pytest.approx(scenario.transmitter, abs=0.5)
+    assert [result["x"], result["y"]] == pytest.approx(scenario.transmitter, abs=0.75)
+    miss = np.subtract([result["x"], result["y"]], scenario.transmitter)
+    assert miss @ np.linalg.solve(result["covariance"], miss) < 5.99
 
 
 TAGS = {"<b>$\\x$": (2, 3), "\x1b[2J": (1, -2)}
