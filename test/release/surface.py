@@ -13,41 +13,54 @@ from xml.etree import ElementTree
 import numpy as np
 
 import mmwave_nav
-from mmwave_nav import Grid, Navigator, Parameters, Pose, Sweep
+from mmwave_nav import Grid, MultiNavigator, Navigator, Parameters, Pose, Sweep
 from mmwave_nav.cli.main import COMMANDS, build_parser, main
 from mmwave_nav.planning import strategy
 
 ROOT = Path(mmwave_nav.__file__).parents[1]
-STORED = Path(__file__).with_name("9b80272")
+FIRST, LATEST = (Path(__file__).with_name(commit) for commit in ("9b80272", "68d3811"))
+"""What each release wrote."""
 
-CALLABLES = """Navigator Navigator.from_yaml Navigator.step Pose Sweep Grid Grid.load
-    Parameters.load Parameters.updated Estimate""".split()  # noqa: SIM905
+PARTS = ["python", "attributes", "parameters", "flags", "files"]
+CALLABLES = """Navigator Navigator.from_yaml Navigator.step MultiNavigator MultiNavigator.step Pose
+    Sweep Scan Grid Grid.load Parameters.load Parameters.updated Estimate""".split()  # noqa: SIM905
 STRATEGY_CALLABLES = ["Strategy.choose", "Goal", "Look", "Ending"]
 ATTRIBUTES = {
     "decision": "path heading arrived finished outcome goal reason optimized transmitter.position "
-    "transmitter.covariance transmitter.sigma",
+    "transmitter.covariance transmitter.sigma transmitters",
+    "transmitter": "id state found estimate time",
     "situation": "pose.position parameters.robot.radius observation.sweep observation.bearings "
     "observation.link_probabilities belief.transmitter belief.posterior.probability "
     "belief.posterior.resolution belief.posterior.origin walls.segments walls.ids terrain.grid "
-    "terrain.is_visible terrain.frontiers",
+    "terrain.is_visible terrain.frontiers time",
     "hypothesis": "estimate weight",
     "route": "points length complete",
 }
 QUICK = "--max-steps 3 --set robot.radius=0.2"
-COMMAND_LINES = [
-    f"run --bag {QUICK}",
-    f"locate {STORED}/sweeps",
-    f"calibrate {STORED}/sweeps --tx 5 4",
-    "world apartment",
-    f"bench apartment --draw 1 --strategy belief --sigma 0.35 --replays 0 --jobs 1 {QUICK}",
-    "reproduce --only filters --seeds 1",
-]
-"""`bench-planner` and `train` take too long to run here. Their own tests read their output."""
+BENCH = f"bench --replays 0 --jobs 1 {QUICK}"
+COMMAND_LINES = {
+    "run": f"run --bag {QUICK}",
+    "run-several": f"run --map office --tx 3 2 --tx 15 10 --count 2 --bag {QUICK}",
+    "locate": f"locate {FIRST}/sweeps",
+    "locate-several": f"locate {LATEST}/sweeps",
+    "listen": f"listen {LATEST}/lines.jsonl",
+    "calibrate": f"calibrate {FIRST}/sweeps --tx 5 4",
+    "calibrate-array": f"calibrate --array {LATEST}/capture.txt --distance 2",
+    "world": "world apartment",
+    "bench": f"{BENCH} apartment --draw 1 --strategy belief --sigma 0.35",
+    "bench-offices": f"{BENCH} --draw 1 --strategy belief --trouble sector",
+    "bench-together": f"{BENCH} apartment --draw 2 --together 2 --strategy tour",
+    "bench-endurance": f"{BENCH} apartment --draw 2 --endurance 10",
+    "reproduce": "reproduce --only filters --seeds 1",
+}
+"""`bench-planner` and `train` take too long to run here, and `homes` and `survey` need data or
+packages that may be missing. Their own tests read their output."""
 
 
 def python():
     yield from (f"name {name}" for name in mmwave_nav.__all__)
     yield from (f"outcome {each.name} = {each.value}" for each in mmwave_nav.Outcome)
+    yield from (f"state {each.name} = {each.value}" for each in mmwave_nav.State)
     for module, names in ((mmwave_nav, CALLABLES), (strategy, STRATEGY_CALLABLES)):
         for name in names:
             arguments = inspect.signature(attrgetter(name)(module)).parameters.values()
@@ -66,6 +79,8 @@ def attributes():
             return strategy.Goal(np.array([5.0, 4.0]))
 
     seen["decision"] = drive(Navigator(strategy=Spy()))
+    several = MultiNavigator(ids=["a"]).step(Pose(1.0, 2.0), {"a": Sweep([0.0])}, room())
+    (seen["transmitter"],) = several.transmitters
     seen["hypothesis"] = seen["situation"].belief.hypotheses[0]
     seen["route"] = seen["situation"].terrain.route(np.ones(2), np.full(2, 2.0))
     for kind, names in ATTRIBUTES.items():
@@ -91,6 +106,7 @@ def flags():
 
 
 def json_keys(line, out):
+    """Nested keys are joined by dots, and those of a list's first entry count too."""
     words = line.split()
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         main([*words, "--json", "--out", str(out)])
@@ -98,6 +114,8 @@ def json_keys(line, out):
 
 
 def _keys(value, above):
+    if isinstance(value, list) and value:
+        yield from _keys(value[0], f"{above}[]")
     for key, entry in value.items() if isinstance(value, dict) else ():
         yield f"{above}.{key}"
         yield from _keys(entry, f"{above}.{key}")
@@ -117,20 +135,25 @@ def files():
     yield from (f"executable {name}" for name in executables[1].split())
 
 
-def topics(module):
-    declared = importlib.import_module(module)
+def topics():
+    declared = importlib.import_module("mmwave_nav.nodes.support.topics")
     yield f"action {declared.FIND_TRANSMITTER}"
+    yield f"action {declared.FIND_TRANSMITTERS}"
     for each in (*vars(declared).values(), *declared.CMD_VEL.values()):
         if isinstance(each, declared.Topic):
             qos = f"{each.qos.reliability.name} {each.qos.durability.name}"
             yield f"{each.name} {each.type.__name__} {qos}"
 
 
-def drive(navigator):
-    """Past a transmitter at (5, 4) in an empty room. Gives the last decision."""
+def room():
     cells = np.full((120, 160), 100, np.int8)
     cells[2:-2, 2:-2] = 0
+    return Grid(cells, 0.05, Pose(0.0, 0.0))
+
+
+def drive(navigator):
+    """Past a transmitter at (5, 4) in an empty room. Gives the last decision."""
     for x in np.linspace(1, 6.5, 16):
         sweep = Sweep([np.arctan2(2, 5 - x)], [51.0])
-        decision = navigator.step(Pose(x, 2.0), sweep, Grid(cells, 0.05, Pose(0.0, 0.0)))
+        decision = navigator.step(Pose(x, 2.0), sweep, room())
     return decision

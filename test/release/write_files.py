@@ -1,6 +1,6 @@
-"""Wrote the folder 9b80272/. It runs on that release only, from the root of its checkout:
+"""Writes the folder of the latest release. Run it from the root of that release's checkout:
 
-scripts/with-ros python PATH/TO/test/release/write_files.py
+PYTHONPATH=PATH/TO/test scripts/with-ros python -m release.write_files
 """
 
 import json
@@ -10,64 +10,93 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import surface
-from mmwave_nav.evaluation.recordings import bag_types
-from mmwave_nav.evaluation.recordings.bag_reader import read_bag
-from mmwave_nav.evaluation.recordings.bag_writer import write_bag
-from surface import STORED
+from radio.router import Router
+from release import contents, surface
+from release.surface import LATEST
 
-from mmwave_nav import Grid, Navigator, Parameters, Pose, Sweep
-from mmwave_nav.estimation.belief_grid.model import SHIPPED, BeliefModel
+from mmwave_nav import Grid, Parameters, Pose, Sweep
+from mmwave_nav.estimation.belief_grid.model import SHIPPED, GridModel
 from mmwave_nav.radio.classifier import FEATURES, Network
+from mmwave_nav.radio.lines import format_line
+from mmwave_nav.radio.observation import LinkState
+from mmwave_nav.recordings.bag_writer import write_bag
+from mmwave_nav.sim.link import Link
+from mmwave_nav.sim.scenario import Scenario, write_scenarios
+from mmwave_nav.sim.survey import Survey
 
-TOPICS = {"sweeps": "/sweep", "posed": "/mmwave/posed_sweep", "observed": "/mmwave/observation"}
+TAGS = {"anna": (5.0, 4.0), "007": (2.0, 4.5)}
+RESULTS = {
+    "calibrate": ["calibration.yaml"],
+    "calibrate-array": ["receiver.yaml"],
+    "run-several": ["search/transmitters.csv"],
+    "bench-offices": ["report/searches.csv"],
+    "bench-together": ["tours.csv"],
+}
+"""What is kept of each command's output."""
 
 
-def write_bags():
+def sweeps_at(pose):
+    """A straight path with its length, and a weaker one without."""
+    for name, place in TAGS.items():
+        east, north = place - pose.position
+        aoa = [np.arctan2(north, east) - pose.yaw, 1.0]
+        yield name, Sweep(aoa, [50.0, 20 + pose.x], [0.1, 0.2], [np.hypot(east, north), np.nan])
+
+
+def write_recordings():
+    poses = [Pose(x, 2.0, x - 3) for x in np.linspace(1, 7, 12)]
     for name, storage in (("sweeps", "mcap"), ("humble", "sqlite3")):
-        with write_bag(STORED / name, Parameters(), storage) as bag:
+        with write_bag(LATEST / name, Parameters(), storage) as bag:
             bag.add_map(1.0, Grid(np.zeros((6, 8), np.int8), 1.0))
-            for stamp, x in enumerate(np.linspace(1, 7, 24), start=1):
-                pose = Pose(x, 2.0, 0.25 * stamp - 3)
-                aoa = [np.arctan2(2, 5 - x) - pose.yaw, 1.0]
-                sweep = Sweep(aoa, [50.0, 20 + x], [0.1, 0.2]) if stamp != 3 else Sweep([], [], [])
-                bag.add(stamp, pose, sweep)
-                fields = bag.header(stamp, "map"), bag.pose(pose), 0.05, bag.pose(pose)
-                fields += sweep.aoa, sweep.snr_db, sweep.aod
-                bag.publish(TOPICS["posed"], stamp, bag_types.POSED_SWEEP, *fields)
-                observed = bag.message(bag_types.POSED_SWEEP, *fields), 1, np.eye(4)[1]
-                bag.publish(TOPICS["observed"], stamp, bag_types.OBSERVATION, *observed)
-    with sqlite3.connect(STORED / "humble" / "humble.db3") as database:  # As Humble's schema is.
+            for stamp, pose in enumerate(poses, start=1):
+                bag.add(stamp, pose, dict(sweeps_at(pose)) if stamp != 3 else {})
+    with sqlite3.connect(LATEST / "humble" / "humble.db3") as database:  # As Humble's schema is.
         database.executescript(
             "DROP TABLE message_definitions; ALTER TABLE topics DROP type_description_hash;"
             "UPDATE schema SET schema_version = 3, ros_distro = 'humble'; VACUUM"
         )
-    recording = read_bag(STORED / "humble", Parameters(), "/sweep")
-    return {name: getattr(recording, name).tolist() for name in ("poses", "aoa", "snr_db")}
+    lines = [format_line(sweep, name) for name, sweep in sweeps_at(poses[0])]
+    (LATEST / "lines.jsonl").write_text("\n".join(lines) + "\n")
+    router = Router()
+    capture = [*(router.angle_line(0.0) for _ in range(20)), router.range_line(2.0)]
+    (LATEST / "capture.txt").write_bytes(b"\n".join(capture) + b"\n")
 
 
 def write_models():
     rng = np.random.default_rng(0)
     weights = [rng.normal(0, 0.05, shape) for shape in ((FEATURES, 8), (8, 3))]
-    Network(weights, [np.ones(8), np.zeros(3)]).save(STORED / "classifier.npz")
-    BeliefModel.load(SHIPPED).save(STORED / "belief.npz")
-    navigator = Navigator(Parameters().updated({"classifier.model": f"{STORED}/classifier.npz"}))
-    surface.drive(navigator)
-    return navigator.observation.link_probabilities.tolist()
+    Network(weights, [np.ones(8), np.zeros(3)]).save(LATEST / "classifier.npz")
+    model = GridModel.load(SHIPPED)
+    model.save(LATEST / "belief.npz")
+    GridModel(model.radio).save(LATEST / "belief_uncorrected.npz")
 
 
-content = {"bag": write_bags(), "link_probabilities": write_models()}
-text = (surface.ROOT / "config" / "mmwave_nav.yaml").read_text()
-(STORED / "parameters.yaml").write_text(text.replace("aoa_sign: 1.0", "aoa_sign: -1.0"))
-content["parameters"] = Parameters.load(STORED / "parameters.yaml").values()
-(STORED / "content.json").write_text(json.dumps(content) + "\n")
+def write_inputs():
+    text = (surface.ROOT / "config" / "mmwave_nav.yaml").read_text()
+    (LATEST / "parameters.yaml").write_text(text.replace("aoa_sign: 1.0", "aoa_sign: -1.0"))
+    office = {"walls_map": Path("/maps/walls.yaml"), "walls": "concrete", "holder": "person"}
+    desk = Scenario("desk", Path("/maps/map.yaml"), Pose(1.0, 2.0, 0.5), (5.0, 4.0), **office)
+    write_scenarios(LATEST / "scenarios.csv", [desk])
+    heard = Link(LinkState.LOS, *np.linspace(0.1, 1.5, 15).reshape(3, 5))
+    Survey.of(np.eye(2), [Link(), heard]).save(LATEST / "survey.csv.gz")
 
-parts = ("python", "attributes", "parameters", "flags", "files")
-lines = {part: sorted(getattr(surface, part)()) for part in parts}
-lines["topics"] = sorted(set(surface.topics("mmwave_nav.nodes.topics")))
-out = Path(tempfile.mkdtemp())
-for line in surface.COMMAND_LINES:
-    lines[line.split()[0]] = sorted(surface.json_keys(line, out))
-(STORED / "surface.json").write_text(json.dumps(lines, indent=0) + "\n")
-for name in ("journal.jsonl", "report/searches.csv"):
-    shutil.copy(out / name, STORED)
+
+def write_surface_and_results(out):
+    lines = {part: sorted(set(getattr(surface, part)())) for part in (*surface.PARTS, "topics")}
+    for name, line in surface.COMMAND_LINES.items():
+        lines[name] = sorted(surface.json_keys(line, out / name))
+        for result in RESULTS.get(name, ()):
+            shutil.copy(out / name / result, LATEST)
+    (LATEST / "surface.json").write_text(json.dumps(lines, indent=0) + "\n")
+    journals = (path.read_text() for path in sorted(out.glob("*/journal.jsonl")))
+    (LATEST / "journal.jsonl").write_text("".join(journals))
+
+
+LATEST.mkdir()
+write_recordings()
+write_models()
+write_inputs()
+with tempfile.TemporaryDirectory() as scratch:
+    write_surface_and_results(Path(scratch))
+content = {name: contents.read(LATEST / name) for name in contents.READERS}
+(LATEST / "content.json").write_text(json.dumps(content) + "\n")
