@@ -29,7 +29,7 @@ help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
 
 demo: compile ## Find a transmitter with the ROS nodes in a built-in building
-	@$(ROS) python -m mmwave_nav.benchmarks.nodes.demo --out out/demo
+	@$(ROS) python -m tools.nodes.demo --out out/demo
 
 demo-gazebo: gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with SLAM
 	@if $(HAS_ROS_GZ); then \
@@ -37,7 +37,7 @@ demo-gazebo: gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with
 			gui:=$(if $(DISPLAY),true,false) world:="$(WORLD)" $(if $(START),start:="$(START)") \
 			$(if $(TRANSMITTER),transmitter:="$(TRANSMITTER)"); \
 	else \
-		$(GAZEBO) mmwave_nav.benchmarks.nodes.gazebo.demo \
+		$(GAZEBO) tools.gazebo.demo \
 			--world="$(WORLD)" --start="$(START)" --transmitter="$(TRANSMITTER)"; \
 	fi
 
@@ -57,13 +57,13 @@ test-gazebo: .venv/test.stamp gazebo-setup compile ## Test the robot and four se
 	TEST_GAZEBO=1 $(GAZEBO) pytest test/sim/gazebo/test_closed_loop.py --capture=no
 
 bench-nodes: $(SCENARIOS) compile ## Run 20 searches of the list SCENARIOS through the nodes
-	@$(ROS) python -m mmwave_nav.benchmarks.nodes.searches $< --config config/benchmark.yaml
+	@$(ROS) python -m tools.nodes.searches $< --config config/benchmark.yaml
 
 bench-gazebo: gazebo-setup compile ## Run ten searches from random starts in Gazebo
-	@$(GAZEBO) mmwave_nav.benchmarks.nodes.gazebo.searches
+	@$(GAZEBO) tools.gazebo.searches
 
 bench-latency: compile ## Measure the nodes' start-up time and latency
-	@$(ROS) python -m mmwave_nav.benchmarks.nodes.latency
+	@$(ROS) python -m tools.costs.latency
 
 parameters: .venv/run.stamp ## Write config/mmwave_nav.yaml and docs/parameters.md anew
 	.venv/bin/python -m mmwave_nav.parameters.manual

@@ -24,7 +24,7 @@ MAY_IMPORT = {
     "visualization": NAVIGATION,
     "training": NAVIGATION | {"sim"},
     "nodes": PRODUCT,
-    "benchmarks": PRODUCT | {"training"},
+    "benchmarks": PRODUCT - {"nodes", "msg", "action"} | {"training"},
     "cli": PRODUCT | {"training", "benchmarks", "__init__"},
     "__main__": {"cli"},
 }
@@ -96,10 +96,15 @@ def test_both_checks_catch_an_import_hidden_in_a_function(tmp_path):
         graphlib.TopologicalSorter(graph).prepare()
 
 
-def test_only_the_nodes_and_their_benchmarks_know_ros():
+def test_only_the_nodes_know_ros():
     users = {module for module, imports in GRAPH.items() if any(map(ROS.match, imports))}
     assert "mmwave_nav.nodes.planner" in users
-    assert [module for module in users if "nodes" not in module.split(".")] == []
+    assert [module for module in users if not module.startswith("mmwave_nav.nodes.")] == []
+
+
+def test_the_package_needs_none_of_the_tools_which_are_not_installed():
+    imported = {name.partition(".")[0] for imports in GRAPH.values() for name in imports}
+    assert "tools" not in imported
 
 
 @pytest.mark.parametrize("module", ["navigator", *(f"nodes.{stage}" for stage in STAGES)])

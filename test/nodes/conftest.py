@@ -11,7 +11,7 @@ collect_ignore_glob = [] if HAS_ROS else ["test_*.py"]
 @pytest.fixture
 def graphs(tmp_path):
     """Makes ROS graphs, and ends their nodes after the test."""
-    from mmwave_nav.benchmarks.nodes.graph import Graph
+    from tools.nodes.graph import Graph
 
     with ExitStack() as stack:
 
@@ -28,7 +28,7 @@ def two_rooms(tmp_path):
     """Parameters for a short, brisk search through a door, from a start out of sight."""
     from PIL import Image, ImageDraw
 
-    from mmwave_nav.benchmarks.nodes.trial import SIMULATED
+    from tools.nodes.trial import SIMULATED
 
     image = Image.new("L", (120, 80), 254)
     ImageDraw.Draw(image).rectangle([58, 24, 61, 79], fill=0)

@@ -8,9 +8,9 @@ import time
 import pytest
 from nodes.rig import Base
 
-from mmwave_nav.benchmarks.nodes.client import ClientNode
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support.stage_node import NAVIGATION
+from tools.nodes.client import ClientNode
 
 pytestmark = pytest.mark.hosts
 

@@ -7,13 +7,13 @@ import numpy as np
 from radio.router import RANGE_OFFSET, Router
 
 from mmwave_nav import Parameters
-from mmwave_nav.benchmarks.nodes.trial import run_trial
 from mmwave_nav.geometry import wrap_angle
 from mmwave_nav.nodes.ingestion import IngestionNode
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.parameters.file import read_parameter_file
 from mmwave_nav.radio.array_decoder import FAILURES_FOR_OUTAGE
+from tools.nodes.trial import run_trial
 
 SHIPPED = Path(__file__).parents[2] / "config" / "mikrotik.yaml"
 

@@ -9,11 +9,11 @@ from nodes.rig import Rig
 from nodes.test_follower_node import Robot
 
 from mmwave_nav import Decision, Pose
-from mmwave_nav.benchmarks.nodes.trial import run_trial
 from mmwave_nav.geometry import bearing, wrap_angle
 from mmwave_nav.nodes.conversion.standard_messages import to_pose
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
+from tools.nodes.trial import run_trial
 
 TOLERANCE = 0.25
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from nodes.rig import Base, Rig
 
-from mmwave_nav.benchmarks.nodes.client import ClientNode
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import NAVIGATION
+from tools.nodes.client import ClientNode
 
 STOP_TIME = 0.5
 TRIES = 3

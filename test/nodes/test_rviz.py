@@ -18,7 +18,6 @@ from std_msgs.msg import Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mmwave_nav import Decision, Estimate, Outcome, Pose, State, Sweep, Transmitter, msg
-from mmwave_nav.benchmarks.nodes.graph import Graph
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Hypothesis, Propagation
 from mmwave_nav.mapping.layout import Layout, Walls
 from mmwave_nav.nodes.conversion import messages
@@ -32,6 +31,7 @@ from mmwave_nav.nodes.support.topics import Topic
 from mmwave_nav.nodes.visualizer import MARKERS, VisualizerNode
 from mmwave_nav.radio.observation import LinkState, Observation
 from mmwave_nav.visualization.style import LINK_COLOURS
+from tools.nodes.graph import Graph
 
 LAYOUT_FILE = Path(__file__).parents[2] / "config" / "mmwave_nav.rviz"
 MANAGER = yaml.safe_load(LAYOUT_FILE.read_text())["Visualization Manager"]

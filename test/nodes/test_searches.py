@@ -11,14 +11,14 @@ from rclpy.duration import Duration
 from rosgraph_msgs.msg import Clock
 
 from mmwave_nav import Grid, Pose
-from mmwave_nav.benchmarks.nodes.client import ClientNode
-from mmwave_nav.benchmarks.nodes.trial import run_trial
 from mmwave_nav.nodes.conversion import standard_messages as convert
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.frames import HAS_TF
 from mmwave_nav.nodes.task import TaskNode
 from mmwave_nav.occupancy import UNKNOWN
+from tools.nodes.client import ClientNode
+from tools.nodes.trial import run_trial
 
 TIME_LIMIT = 120.0
 

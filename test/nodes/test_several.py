@@ -7,12 +7,12 @@ from mmwave_nav.action import FindTransmitters
 from nodes.rig import Rig
 from rclpy.action import ActionClient
 
-from mmwave_nav.benchmarks.nodes.client import ClientNode
 from mmwave_nav.files.csv_file import read_table
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.task import TaskNode
 from mmwave_nav.nodes.visualizer import MARKERS, VisualizerNode
+from tools.nodes.client import ClientNode
 
 
 class Asker(Rig):

@@ -9,10 +9,10 @@ from nodes.rig import Rig, header
 from std_msgs.msg import String
 
 from mmwave_nav import Decision, Estimate, Outcome
-from mmwave_nav.benchmarks.nodes.client import ClientNode
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.task import TaskNode
+from tools.nodes.client import ClientNode
 
 ESTIMATE = Estimate(np.array([1.0, 2.0]), np.array([[0.4, 0.1], [0.1, 0.3]]))
 

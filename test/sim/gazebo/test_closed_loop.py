@@ -12,14 +12,14 @@ if "TEST_GAZEBO" not in os.environ:
 
 from geometry_msgs.msg import Twist, Vector3
 
-from mmwave_nav.benchmarks.nodes.gazebo.karto import STOCK
-from mmwave_nav.benchmarks.nodes.gazebo.session import started
 from mmwave_nav.geometry import arc_lengths, points_along
 from mmwave_nav.nodes.conversion.messages import to_decision
 from mmwave_nav.nodes.conversion.standard_messages import to_pose, to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.sim.scenario import read_scenarios
+from tools.gazebo.karto import STOCK
+from tools.gazebo.session import started
 
 BOX = """<sdf version="1.8"><model name="{name}"><pose>{x} {y} {z} 0 0 0</pose><link name="box">
 <inertial><mass>30</mass></inertial>

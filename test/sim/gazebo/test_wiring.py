@@ -70,7 +70,7 @@ def test_the_clock_ticks_once_for_each_command():
 
 
 def test_the_searches_are_started_with_the_launch_files_settings():
-    source = (ROOT / "mmwave_nav" / "benchmarks" / "nodes" / "gazebo" / "session.py").read_text()
+    source = (ROOT / "tools" / "gazebo" / "session.py").read_text()
     launch = (ROOT / "launch" / "gazebo.launch.xml").read_text()
     assert set(re.findall(r'CONFIG / "([\w.]+)"', source)) == set(
         re.findall(r'config/(\w+\.yaml)"', launch)

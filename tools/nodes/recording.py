@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import mmwave_nav.msg as msg
+
 from mmwave_nav.mapping.layout import Layout
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.standard_messages import to_seconds

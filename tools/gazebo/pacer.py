@@ -5,12 +5,13 @@ import time
 from typing import Any
 
 import mmwave_nav.msg as msg
-from mmwave_nav.benchmarks.nodes.gazebo.server import Gazebo
-from mmwave_nav.benchmarks.nodes.gazebo.transport import seconds
+
 from mmwave_nav.nodes.conversion.standard_messages import to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.simulated_base import PATIENCE
 from mmwave_nav.nodes.support.stage_node import StageNode
+from tools.gazebo.server import Gazebo
+from tools.gazebo.transport import seconds
 
 SETTLING_TIME = 1.0
 """Simulated seconds before a search, in which the robot comes to rest and SLAM draws a map."""

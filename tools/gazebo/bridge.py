@@ -14,11 +14,11 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 
-from mmwave_nav.benchmarks.nodes.gazebo.server import Gazebo
-from mmwave_nav.benchmarks.nodes.gazebo.transport import message_type, seconds
 from mmwave_nav.nodes.conversion.standard_messages import time_message
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
+from tools.gazebo.server import Gazebo
+from tools.gazebo.transport import message_type, seconds
 
 CHECK_PERIOD = 1.0
 

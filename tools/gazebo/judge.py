@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from typing import Any
 
-from mmwave_nav.benchmarks.nodes.gazebo.server import Gazebo
-from mmwave_nav.benchmarks.nodes.gazebo.transport import seconds
 from mmwave_nav.geometry import Pose
 from mmwave_nav.nodes.conversion.standard_messages import to_pose
 from mmwave_nav.sim.simulator import Simulator
+from tools.gazebo.server import Gazebo
+from tools.gazebo.transport import seconds
 
 SAME_CONTACT = 1.0
 """Seconds. A touch this soon after the last belongs to the same contact."""

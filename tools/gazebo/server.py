@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from mmwave_nav.benchmarks.nodes.gazebo.transport import Requester, message_type, node_in
-from mmwave_nav.benchmarks.nodes.graph import SHUTDOWN_TIME, NodeFailure
+from tools.gazebo.transport import Requester, message_type, node_in
+from tools.nodes.graph import SHUTDOWN_TIME, NodeFailure
 
 START_TIME = 120.0
 """Seconds that Gazebo may take to start, on a busy machine."""

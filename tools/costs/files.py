@@ -1,6 +1,6 @@
 """What large files cost, and how soon too large ones are refused.
 
-`python -m mmwave_nav.benchmarks.file_costs` prints CPU times, and the peak memory of it all.
+`python -m tools.costs.files` prints CPU times, and the peak memory of it all.
 """
 
 import gzip

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from mmwave_nav.action import FindTransmitter
-from mmwave_nav.benchmarks.nodes.client import ClientNode
-from mmwave_nav.benchmarks.nodes.graph import Graph
+
 from mmwave_nav.sim.simulator import Simulator
+from tools.nodes.client import ClientNode
+from tools.nodes.graph import Graph
 
 SIMULATED = {"use_sim_time": True, "ros.pose_source": "odom", "ros.sim_fast": True}
 """Parameters for a search on the simulator node, which need no TF."""

@@ -8,17 +8,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import mmwave_nav.msg as msg
 import numpy as np
 
-import mmwave_nav.msg as msg
-from mmwave_nav.benchmarks.nodes.client import ClientNode
-from mmwave_nav.benchmarks.nodes.graph import Graph, exit_status
-from mmwave_nav.benchmarks.nodes.trial import START_TIME
-from mmwave_nav.benchmarks.nodes.usage import cpu_seconds, proportional_mb
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.nodes.conversion.standard_messages import to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
+from tools.costs.usage import cpu_seconds, proportional_mb
+from tools.nodes.client import ClientNode
+from tools.nodes.graph import Graph, exit_status
+from tools.nodes.trial import START_TIME
 
 READY_S, ESTIMATE_MS, COMMAND_GAP_MS = 5.0, 100.0, 100.0
 CORES, SEPARATE_MB, TOGETHER_MB = 0.5, 600.0, 350.0

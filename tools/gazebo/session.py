@@ -9,13 +9,6 @@ from typing import Any
 
 import yaml
 
-from mmwave_nav.benchmarks.nodes.gazebo.bridge import BridgeNode
-from mmwave_nav.benchmarks.nodes.gazebo.judge import Judge
-from mmwave_nav.benchmarks.nodes.gazebo.karto import KartoNode
-from mmwave_nav.benchmarks.nodes.gazebo.pacer import PacerNode
-from mmwave_nav.benchmarks.nodes.gazebo.server import Gazebo
-from mmwave_nav.benchmarks.nodes.graph import Graph
-from mmwave_nav.benchmarks.nodes.trial import Trial, run_trial
 from mmwave_nav.errors import InputError
 from mmwave_nav.grid import Grid
 from mmwave_nav.nodes.support.stage_node import NAVIGATION
@@ -24,8 +17,15 @@ from mmwave_nav.parameters.file import read_parameter_file
 from mmwave_nav.sim.buildings import chosen_scenario
 from mmwave_nav.sim.gazebo.boxes import wall_boxes
 from mmwave_nav.sim.gazebo.sdf import BODY_RADIUS, write_world
+from tools.gazebo.bridge import BridgeNode
+from tools.gazebo.judge import Judge
+from tools.gazebo.karto import KartoNode
+from tools.gazebo.pacer import PacerNode
+from tools.gazebo.server import Gazebo
+from tools.nodes.graph import Graph
+from tools.nodes.trial import Trial, run_trial
 
-CONFIG = Path(__file__).parents[4] / "config"
+CONFIG = Path(__file__).parents[2] / "config"
 LAUNCHED = {"use_sim_time": True, "ros.sim_mode": "radio"}
 """What the launch file sets, beside the place."""
 TIME_LIMIT = 600.0

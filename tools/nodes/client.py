@@ -2,12 +2,12 @@
 
 from typing import Any
 
+import mmwave_nav.msg as msg
+from mmwave_nav.action import FindTransmitter
 from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
 from rclpy.task import Future
 
-import mmwave_nav.msg as msg
-from mmwave_nav.action import FindTransmitter
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
 

@@ -6,12 +6,12 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from mmwave_nav.benchmarks.nodes.demo import StatusLine, report
-from mmwave_nav.benchmarks.nodes.gazebo.session import started
-from mmwave_nav.benchmarks.nodes.graph import exit_status
-from mmwave_nav.benchmarks.nodes.recording import RecordingNode
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.visualization.replay import Recorder
+from tools.gazebo.session import started
+from tools.nodes.demo import StatusLine, report
+from tools.nodes.graph import exit_status
+from tools.nodes.recording import RecordingNode
 
 
 def main() -> int:

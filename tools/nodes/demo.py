@@ -7,14 +7,15 @@ from functools import partial
 from pathlib import Path
 
 from mmwave_nav.action import FindTransmitter
-from mmwave_nav.benchmarks.nodes.graph import Graph, exit_status
-from mmwave_nav.benchmarks.nodes.recording import RecordingNode
-from mmwave_nav.benchmarks.nodes.trial import SIMULATED, Trial, run_trial
+
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support.stage_node import NAVIGATION
 from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.visualization.replay import Recorder, write_picture, write_replay
+from tools.nodes.graph import Graph, exit_status
+from tools.nodes.recording import RecordingNode
+from tools.nodes.trial import SIMULATED, Trial, run_trial
 
 TIME_LIMIT = 600.0
 BODY_RADIUS = 0.17

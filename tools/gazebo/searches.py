@@ -6,14 +6,14 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from mmwave_nav.benchmarks.nodes.gazebo.session import started
-from mmwave_nav.benchmarks.nodes.graph import exit_status
 from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.sim.buildings import built_in
 from mmwave_nav.sim.random_scenarios import draw_scenarios, shortest_route_m
 from mmwave_nav.sim.scenario import Scenario
+from tools.gazebo.session import started
+from tools.nodes.graph import exit_status
 
 
 def search(building: Scenario, number: int, folder: Path) -> dict[str, Any]:

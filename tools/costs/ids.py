@@ -1,4 +1,4 @@
-"""What more ids add to a step: `python -m mmwave_nav.benchmarks.search.step_cost`.
+"""What more ids add to a step: `python -m tools.costs.ids`.
 
 Eight transmitters stand in each of a few generated offices. One robot searches for all of them, and
 a navigator for the first alone is given the same poses, maps and sweeps. Only steps count at which

@@ -5,8 +5,6 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from mmwave_nav.benchmarks.nodes.graph import Graph, exit_status
-from mmwave_nav.benchmarks.nodes.trial import SIMULATED, run_trial
 from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.nodes.simulator import SimulatorNode
@@ -15,6 +13,8 @@ from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.file import read_parameter_file
 from mmwave_nav.sim.buildings import scenario_list
 from mmwave_nav.sim.scenario import Scenario, read_scenarios
+from tools.nodes.graph import Graph, exit_status
+from tools.nodes.trial import SIMULATED, run_trial
 
 TIME_LIMIT = 600.0
 LEAST_FOUND = 0.95

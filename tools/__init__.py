@@ -1,0 +1,1 @@
+"""Harnesses and measurements that run from a checkout. They are not installed."""
