@@ -82,6 +82,30 @@ def test_the_example_in_the_docs_drives_separate_processes_to_arrival(graphs, tw
     assert not any("Traceback" in rig.graph.log(process) for process in processes)
 
 
+HANG = """
+import ctypes, sys
+from mmwave_nav.nodes.support import process
+from mmwave_nav.nodes.task import TaskNode
+
+def hang(node):
+    print("hanging", flush=True)
+    ctypes.PyDLL(None).sleep(1000)  # In native code, and holding the interpreter's lock.
+
+TaskNode.{method} = hang
+sys.exit(process.main(sys.argv[4:]))
+"""
+
+
+@pytest.mark.parametrize(("method", "status"), [("destroy_node", 0), ("close", 1)])
+def test_a_node_that_hangs_in_native_code_still_ends(graphs, method, status):
+    graph = graphs()
+    process = graph.spawn("task", prefix=[sys.executable, "-c", HANG.format(method=method)])
+    graph.wait_until(lambda: "ready" in graph.log(process), 60, "the node to start")
+    graph.end(process)
+    assert process.wait(60) == status
+    assert "hanging" in graph.log(process)
+
+
 @pytest.mark.parametrize(
     ("role", "values", "words"),
     [

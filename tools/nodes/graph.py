@@ -117,7 +117,8 @@ class Graph:
         for runner in self._runners:
             runner.ask_to_stop()
         for runner in self._runners:
-            runner.stop()
+            runner.wait_until_closed()
+            runner.destroy()
         for process in self._logs:
             try:
                 process.wait(SHUTDOWN_TIME)

@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
 
 from mmwave_nav.errors import InputError
+from mmwave_nav.nodes.support.deadline import exit_within
 from mmwave_nav.nodes.support.executor import LeanExecutor
 from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
 from mmwave_nav.parameters.file import NODES
@@ -28,6 +29,10 @@ FINE_CLOCK_STEP = 0.004
 CLOCK_PAUSE = 0.01
 LAST_WORDS = 0.1
 """Seconds for a node's last messages to leave before it is destroyed."""
+CLOSING_TIME = 8
+"""Seconds for the nodes to stop the robot and write their files. `ros2 launch` kills after 10."""
+TEARDOWN_TIME = 3
+"""Seconds for the middleware to take its leave after that. Now and then it never does."""
 
 
 def create_node(role: str, **options: Any) -> StageNode:
@@ -52,9 +57,11 @@ class Runner:
         self._stopping = True
         self._executor.create_task(lambda: None)  # With no work, a woken executor waits on.
 
-    def stop(self) -> None:
-        self.ask_to_stop()
+    def wait_until_closed(self) -> None:
         self._thread.join()
+
+    def destroy(self) -> None:
+        """Call it once the node has closed."""
         self._executor.shutdown()
         self.node.destroy_node()
 
@@ -110,18 +117,33 @@ def main(argv: Sequence[str] | None = None) -> int:
         nodes = _create_nodes(words)
     except (InputError, OSError) as error:
         print(f"mmwave_nav: {error}", file=sys.stderr)
+        exit_within(TEARDOWN_TIME, BAD_INPUT)
         return BAD_INPUT
     runners = [Runner(node, ending) for node in nodes]
     while not ending.wait(0.05):  # A signal that lands on another thread does not wake this one.
         pass
     for number in ENDING_SIGNALS:  # Or a second one, from launch, kills Python as it exits.
         signal.signal(number, signal.SIG_IGN)
+    return _end(runners)
+
+
+def _end(runners: list[Runner]) -> int:
+    """Gives the exit status. From here on the process ends in time, whatever hangs."""
     for runner in runners:
         runner.ask_to_stop()
-    for runner in runners:
-        if runner.node.health.ready or runner.error:  # Compilation cannot be interrupted.
-            runner.stop()
-    errors = [runner.error for runner in runners if runner.error]
+    exit_within(CLOSING_TIME, FAILED)
+    # A node that is still compiling cannot be interrupted, and has nothing to close.
+    started = [runner for runner in runners if runner.node.health.ready or runner.error]
+    for runner in started:
+        runner.wait_until_closed()
+    status = _exit_status([runner.error for runner in runners if runner.error])
+    exit_within(TEARDOWN_TIME, status)
+    for runner in started:
+        runner.destroy()
+    return status
+
+
+def _exit_status(errors: list[Exception]) -> int:
     if not errors:
         return 0
     return BAD_INPUT if isinstance(errors[0], InputError) else FAILED
