@@ -16,8 +16,8 @@ from mmwave_nav.geometry import Array, Pose, direction
 from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.changes import Box
 from mmwave_nav.mapping.clearance import Clearance
+from mmwave_nav.mapping.raycasting import Field, trace, value_at
 from mmwave_nav.mapping.routes import NEIGHBOURS, Indices
-from mmwave_nav.mapping.sight import Field, trace, value_at
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.occupancy import FREE, Cells
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.clearance import Clearance
-from mmwave_nav.mapping.sight import Field, trace, value_at
+from mmwave_nav.mapping.raycasting import Field, trace, value_at
 from mmwave_nav.occupancy import UNKNOWN, Cells
 
 Indices = NDArray[np.int32]

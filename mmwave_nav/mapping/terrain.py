@@ -11,7 +11,7 @@ from mmwave_nav.jit import kernel
 from mmwave_nav.mapping import routes
 from mmwave_nav.mapping.changes import Box, ChangeTracker
 from mmwave_nav.mapping.clearance import BERTH, BLOCKED, grown, keep_out, refresh_clearance
-from mmwave_nav.mapping.sight import Field, trace_all, value_at
+from mmwave_nav.mapping.raycasting import Field, trace_all, value_at
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
 CLEARANCE_BEYOND_RADIUS = 0.45

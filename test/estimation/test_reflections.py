@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from mmwave_nav import Grid, Parameters, Pose
-from mmwave_nav.estimation.reflections import mirrored_agreement, trace_back
+from mmwave_nav.estimation.reflections import mirrored_agreement
 from mmwave_nav.geometry import bearing
 from mmwave_nav.mapping.converter import MapConverter
 from mmwave_nav.mapping.layout import Walls
+from mmwave_nav.mapping.raycasting import trace_back
 
 ROBOT, TRANSMITTER = np.array([2.0, 2.0]), np.array([8.0, 3.0])
 ONCE, TWICE = np.array([8.0, 12.8]), np.array([11.8, 12.8])

@@ -16,13 +16,13 @@ from mmwave_nav.estimation.belief_grid.candidates import (
 from mmwave_nav.estimation.belief_grid.measurement import Listener, Measurements
 from mmwave_nav.estimation.belief_grid.model import GridModel
 from mmwave_nav.estimation.belief_grid.ways import THROUGH_WALLS, Ways, ways_to
-from mmwave_nav.estimation.reflections import trace_back
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.clutter import WallMap
 from mmwave_nav.mapping.lattice import Lattice, Layer
 from mmwave_nav.mapping.layout import Walls
+from mmwave_nav.mapping.raycasting import trace_back
 from mmwave_nav.mapping.reach import Floats, reach_from
 from mmwave_nav.mapping.routes import Indices
 from mmwave_nav.mapping.terrain import Terrain

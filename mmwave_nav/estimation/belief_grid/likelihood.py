@@ -16,9 +16,10 @@ from mmwave_nav.estimation.belief_grid.correction import VERDICT, Verdicts
 from mmwave_nav.estimation.belief_grid.measurement import PATHS
 from mmwave_nav.estimation.belief_grid.model import RadioModel
 from mmwave_nav.estimation.belief_grid.ways import Ways
-from mmwave_nav.estimation.reflections import Legs, mirrored_agreement
+from mmwave_nav.estimation.reflections import mirrored_agreement
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.mapping.raycasting import Legs
 from mmwave_nav.mapping.reach import Floats
 from mmwave_nav.mapping.routes import Indices
 

@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.mapping import raycasting
 from mmwave_nav.mapping.lattice import Graph, Lattice
+from mmwave_nav.mapping.raycasting import CROSSING_RAYS, CROSSING_RINGS, RING_WIDTH_M
 from mmwave_nav.mapping.reach import Floats, Reach, bin_of
 from mmwave_nav.mapping.routes import Indices
-from mmwave_nav.occupancy import OCCUPIED, UNKNOWN, Cells, Mask
+from mmwave_nav.occupancy import Mask
 
 WAYS = np.dtype(
     [
@@ -39,8 +41,6 @@ THROUGH_WALLS = 12.0
 """Metres within which a cell is a candidate even though no route leads to it."""
 SHELF_DEPTH = 0.25
 """Metres. A source this far behind an obstacle's face may lie on top of it, in sight."""
-WALL_THICKNESS = 0.6
-"""Metres within which two faces belong to one wall."""
 SEALED_DETOUR = 10.0
 """Metres of detour that a wave from a cell with no route is charged with."""
 HORIZON_DEPTH, HORIZON_DISTANCE = 6.5, THROUGH_WALLS - 1.5
@@ -50,52 +50,19 @@ CRAMPED = 0.12
 NEAR_FIELD = 0.2
 """Metres under which the level rises no further."""
 
-_RAYS, _RINGS, _RING_WIDTH, _MOST_WALLS = 360, 240, 0.125, 5
-
 
 def ways_to(
     cells: Indices, is_block: Mask, position: Array, lattice: Lattice, reach: Reach
 ) -> Ways:
     ringed = lattice.terrain.ringed
     row, column = ringed.to_cells(position)
-    crossings = _crossings(ringed.cells, row, column, ringed.origin.yaw, ringed.resolution)
+    crossings = raycasting.crossings(
+        ringed.cells, row, column, ringed.origin.yaw, ringed.resolution
+    )
     ways = np.empty(len(cells), WAYS)
     _describe(ways, cells, position[0], position[1], lattice.graph, reach, crossings)
     ways["is_block"] = is_block
     return ways
-
-
-@kernel
-def _crossings(cells: Cells, row: float, column: float, yaw: float, resolution: float) -> Floats:
-    """By bearing and distance, the walls and the unknown metres that a straight line has met."""
-    met = np.empty((_RAYS, _RINGS, 2), np.float32)
-    height, width = cells.shape
-    for ray in range(_RAYS):
-        angle = (ray + 1e-3) * math.tau / _RAYS - yaw
-        rise, run = math.sin(angle), math.cos(angle)
-        row_pitch, column_pitch = resolution / abs(rise), resolution / abs(run)
-        next_row = row_pitch * (1 - row % 1 if rise > 0 else row % 1)
-        next_column = column_pitch * (1 - column % 1 if run > 0 else column % 1)
-        i, j, along, walls, unseen, wall_at = int(row), int(column), 0.0, 0, 0.0, -np.inf
-        for ring in range(_RINGS):
-            end = ring * _RING_WIDTH
-            while along < end:
-                if not (0 <= i < height and 0 <= j < width and walls < _MOST_WALLS):
-                    unseen, along = unseen + end - along, end
-                    break
-                state, leaves_at = cells[i, j], min(next_row, next_column)
-                if state == OCCUPIED:
-                    walls += along - wall_at > WALL_THICKNESS
-                    wall_at = along
-                elif state == UNKNOWN:
-                    unseen += leaves_at - along
-                along = leaves_at
-                if next_row < next_column:
-                    i, next_row = i + (1 if rise > 0 else -1), next_row + row_pitch
-                else:
-                    j, next_column = j + (1 if run > 0 else -1), next_column + column_pitch
-            met[ray, ring, 0], met[ray, ring, 1] = walls, unseen
-    return met
 
 
 @kernel
@@ -111,14 +78,14 @@ def _describe(
         distance, bearing = math.sqrt(east * east + north * north), math.atan2(north, east)
         is_unknown = states[cell] < 0
         depth = SHELF_DEPTH if states[cell] != 0 else 0.0
-        ray, ring = bin_of(bearing, _RAYS), int(max(distance - depth, 0.0) / _RING_WIDTH)
+        ray, ring = bin_of(bearing, CROSSING_RAYS), int(max(distance - depth, 0.0) / RING_WIDTH_M)
         way.distance, way.bearing = distance, bearing
-        way.walls = crossings[ray, min(ring, _RINGS - 1), 0]
-        way.unseen = crossings[ray, min(ring, _RINGS - 1), 1]
+        way.walls = crossings[ray, min(ring, CROSSING_RINGS - 1), 0]
+        way.unseen = crossings[ray, min(ring, CROSSING_RINGS - 1), 1]
         if depth and way.walls == 1 and SHELF_DEPTH < distance < THROUGH_WALLS / 2:
             for aside in (-depth, depth):  # A shelf that is seen from along its front.
-                beside = bin_of(bearing + aside / distance, _RAYS)
-                way.walls = min(way.walls, crossings[beside, int(distance / _RING_WIDTH), 0])
+                beside = bin_of(bearing + aside / distance, CROSSING_RAYS)
+                way.walls = min(way.walls, crossings[beside, int(distance / RING_WIDTH_M), 0])
         way.is_sealed = False
         if way.walls == 0 and lengths[cell] > distance + 1.0:  # On a shelf, or through a slit.
             way.route_length, way.route_bearing = distance, bearing

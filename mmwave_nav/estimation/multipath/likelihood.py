@@ -20,7 +20,7 @@ import math
 
 import numpy as np
 
-from mmwave_nav.estimation.multipath.shadows import depths_along, find_corners, sight_lines
+from mmwave_nav.estimation.multipath.shadows import find_corners, sight_lines
 from mmwave_nav.estimation.multipath.ways import (
     Antenna,
     Corners,
@@ -34,10 +34,10 @@ from mmwave_nav.estimation.multipath.ways import (
     log_ratios,
     student_t,
 )
-from mmwave_nav.estimation.reflections import FloorPlan, trace_back
 from mmwave_nav.geometry import Array, Pose, direction, wrap_angle
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.layout import Walls
+from mmwave_nav.mapping.raycasting import FloorPlan, depths_along, trace_back
 from mmwave_nav.occupancy import Mask
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.sweep import Sweep, clear_paths

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwave_nav.estimation.reflections import UNKNOWN_SIGHT_M, FloorPlan, cast
+from mmwave_nav.estimation.reflections import UNKNOWN_SIGHT_M
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.jit import subroutine
 from mmwave_nav.mapping.clutter import erase_clutter
+from mmwave_nav.mapping.raycasting import FloorPlan, cast, corners_in, depths_along
 from mmwave_nav.occupancy import FREE
 
 CORNER_JUMP_M = 0.5
@@ -58,29 +59,9 @@ def chance_of_sight(
     return chances
 
 
-@kernel
-def depths_along(plan: FloorPlan, x: float, y: float, angles: Array) -> Array:
-    """Each ray's way to its first obstacle, or infinity."""
-    depths = np.empty(len(angles))
-    for ray, angle in enumerate(angles):
-        depths[ray] = cast(plan, x, y, math.cos(angle), math.sin(angle))[0]
-    return depths
-
-
-@kernel
 def find_corners(plan: FloorPlan, x: float, y: float) -> Array:
     """For each: the angle of the ray that just passes it, its distance, and its shadow's side."""
     step = math.tau / _SIGHT_LINES
     depths = depths_along(plan, x, y, np.linspace(0.0, math.tau - step, _SIGHT_LINES))
-    found, count = np.empty((2 * _SIGHT_LINES, 3)), 0
-    for ray, depth in enumerate(depths):
-        if math.isinf(depth):
-            continue
-        for side in (-1, 1):
-            passes = depths[(ray - side) % _SIGHT_LINES]
-            # Along a wall that is seen at a slant, the ray before deepens nearly as much.
-            slant = abs(depth - depths[(ray + side) % _SIGHT_LINES])
-            if passes > depth + CORNER_JUMP_M + 3 * slant:
-                found[count, 0], found[count, 1], found[count, 2] = (ray - side) * step, depth, side
-                count += 1
-    return found[:count]
+    rays, sides = corners_in(depths, CORNER_JUMP_M, slant_weight=3.0, is_ring=True)
+    return np.column_stack([(rays - sides) * step, depths[rays], sides])

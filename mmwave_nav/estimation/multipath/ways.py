@@ -15,10 +15,10 @@ from mmwave_nav.estimation.reflections import (
     RANGE_SIGMA_M,
     STRAY_SPAN_M,
     UNKNOWN_SIGHT_M,
-    Legs,
 )
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.mapping.raycasting import Legs
 
 IN_SIGHT, THROUGH_WALLS, ROUND_A_CORNER, MIRRORED_THROUGH = 0, 3, 4, 5
 """Columns of the weights. Columns 1 and 2 are for that many reflections."""

@@ -16,7 +16,7 @@ from mmwave_nav.estimation.belief_grid.ways import SHELF_DEPTH
 from mmwave_nav.geometry import Array, bearing, direction, wrap_angle
 from mmwave_nav.mapping.clutter import CLUTTER_SIZE, erase_clutter
 from mmwave_nav.mapping.lattice import SPACING
-from mmwave_nav.mapping.sight import trace_all
+from mmwave_nav.mapping.raycasting import corners_in, trace_all
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.occupancy import FREE, OCCUPIED
 from mmwave_nav.parameters import Parameters
@@ -155,8 +155,7 @@ def outline_at(terrain: Terrain, position: Array, point: Array) -> Outline:
         ranges < reach, np.hypot(*(position + ranges[:, None] * rays - point).T), np.inf
     )
 
-    jumps = np.diff(ranges)
-    edges = np.concatenate([gaps[:-1][jumps > EDGE_DISTANCE], gaps[1:][jumps < -EDGE_DISTANCE]])
+    edges = gaps[corners_in(ranges, EDGE_DISTANCE)[0]]
     depth = 0.0
     if ranges[len(ranges) // 2] < distance:
         depth = math.inf if grid.values_at(point) == FREE else float(gaps.min())
