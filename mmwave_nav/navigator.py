@@ -13,7 +13,6 @@ from mmwave_nav.estimation.tracker import Track, Tracker
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
-from mmwave_nav.mapping.layout import Layout
 from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
@@ -46,12 +45,6 @@ class Navigator:
         # What the stages last handed on, for displays.
         self.observation: Observation | None = None
         self.belief = Belief()
-        self._grid: Grid | None = None
-
-    @property
-    def layout(self) -> Layout:
-        """The last map as shapes. Only displays need its circles, so they are made on demand."""
-        return Layout() if self._grid is None else self.converter.layout(self._grid)
 
     @classmethod
     def from_yaml(cls, path: str | PathLike[str]) -> "Navigator":
@@ -77,11 +70,9 @@ class Navigator:
         self.observation = self.classifier.classify(antenna_pose(pose, self._receiver), sweep)
         # The belief grid reads the map itself. A strategy without it needs each wall at once.
         robot = pose.position if self.planner.strategy.uses_belief_grid else None
-        self._grid, walls = grid, self.converter.walls(grid, robot)
+        walls = self.converter.convert(grid, robot)
         self.belief = self.estimator.update(self.observation, grid, walls)
-        return self.planner.plan(
-            pose, self.observation, self.belief, grid, Layout(walls), scan, time
-        )
+        return self.planner.plan(pose, self.observation, self.belief, grid, walls, scan, time)
 
 
 class MultiNavigator:
@@ -119,9 +110,9 @@ class MultiNavigator:
         observations = {
             name: self.classifiers.classify(name, antenna, sweep) for name, sweep in sweeps.items()
         }
-        walls = self.converter.walls(grid, pose.position)
+        walls = self.converter.convert(grid, pose.position)
         self.tracks = self.tracker.update(antenna, observations, grid, walls)
-        decision = self.planner.plan_tour(pose, self.tracks, grid, Layout(walls), scan, time)
+        decision = self.planner.plan_tour(pose, self.tracks, grid, walls, scan, time)
         self.tracker.retire(each.id for each in decision.transmitters if each.found)
         return decision
 

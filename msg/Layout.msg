@@ -1,6 +1,6 @@
-# The map as shapes.
+# The map as shapes. The map converter sends its walls, and the planner its circles.
 
-# That of the map.
+# In the map's frame.
 std_msgs/Header header
 
 # A wall keeps its id while the map grows.
@@ -9,5 +9,5 @@ int64[] wall_ids
 # x1, y1, x2, y2 of each wall.
 float64[] walls
 
-# x, y, radius of each circle. Together they cover the boundary of every obstacle.
+# x, y, radius of each circle. They cover the obstacles beside the planner's present path.
 float64[] circles

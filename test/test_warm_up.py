@@ -24,7 +24,7 @@ for values in ({}, {"receiver.field_of_view_deg": 120.0, **troubles}, {"sim.tran
     parameters = Parameters().updated(values)
     navigator = Navigator(parameters)
     simulator = chosen_scenario(parameters.sim).simulator(parameters)
-    run_search(navigator, simulator, 100, lambda step: navigator.layout)
+    run_search(navigator, simulator, 100)
 print(*sorted(map(str, loaded() - warm)), sep="\\n", end="")
 """
 

@@ -46,7 +46,7 @@ class SeveralRun:
         def record(pose: Pose, sweeps: Mapping[str, Sweep], grid: Grid, decision: Decision) -> None:
             target, self._grid = navigator.planner.tour.turns.target, grid
             track = navigator.tracks.get(target) or navigator.tracks[UNHEARD]
-            recorder.transmitter, layout = truths.get(target), navigator.converter.layout(grid)
+            recorder.transmitter, layout = truths.get(target), navigator.converter.walls
             recorder.add(pose, track.observation, track.belief, layout, decision, grid)
             for each in decision.transmitters:
                 if each.found and each.id not in told:

@@ -12,7 +12,6 @@ import numpy as np
 from mmwave_nav.geometry import Array, arc_lengths, points_along
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel, subroutine
-from mmwave_nav.mapping.changes import Box
 from mmwave_nav.occupancy import OCCUPIED_FROM, Cells, Mask
 from mmwave_nav.parameters import Parameters
 
@@ -21,50 +20,16 @@ ROUGHNESS = 1.2
 """How far, in cells, a wall may stray from its line and still count as straight."""
 
 
-class CircleCover:
-    """Keeps the circles of a map that grows, redoing only the part that changed."""
-
-    def __init__(self, parameters: Parameters) -> None:
-        self.parameters = parameters
-        self._circles = np.empty((0, 3))
-        self._blocks = np.empty((0, 2))  # The first cell of the block that each circle covers.
-
-    def update(self, grid: Grid, changed: Box | None) -> Array:
-        """(M, 3): x, y and radius. `changed` is None for a map of another size or origin."""
-        span = self.parameters.circles.span
-        robot = self.parameters.robot.radius / grid.resolution
-        height, width = grid.cells.shape
-        if changed is None:
-            self._circles, self._blocks = np.empty((0, 3)), np.empty((0, 2))
-            changed = slice(0, height), slice(0, width)
-        influence = math.ceil(2 * robot) + 3 * span + 2
-        top, bottom = _whole_blocks(changed[0], influence, span, height)
-        left, right = _whole_blocks(changed[1], influence, span, width)
-
-        blocks = np.ones((-((top - bottom) // span), -((left - right) // span)), np.bool_)
-        found = _cover(grid.cells, blocks, top, left, span, robot)
-        fresh = _in_metres(found, grid)
-        rows, columns = self._blocks.T
-        kept = (rows < top) | (rows >= bottom) | (columns < left) | (columns >= right)
-        self._circles = np.concatenate([self._circles.compress(kept, axis=0), fresh])
-        self._blocks = np.concatenate([self._blocks.compress(kept, axis=0), found[:, :2]])
-        return self._circles
-
-
 def circles_near(grid: Grid, path: Array, reach: float, parameters: Parameters) -> Array:
-    """The circles of the obstacles within `reach` metres of a path, and of few others."""
+    """(M, 3): x, y and radius for the obstacles within `reach` metres of a path, and few others."""
     span = parameters.circles.span
     side = span * grid.resolution
     along = np.arange(0.0, arc_lengths(path)[-1] + side, side)
     centres = np.ascontiguousarray(grid.to_cells(points_along(path, along)) / span)
     blocks = np.zeros(-(-np.array(grid.cells.shape) // span), np.bool_)
     _set_discs(blocks, centres, reach / side + 2)
-    robot = parameters.robot.radius / grid.resolution
-    return _in_metres(_cover(grid.cells, blocks, 0, 0, span, robot), grid)
-
-
-def _in_metres(found: Array, grid: Grid) -> Array:
-    return np.column_stack([grid.to_points(found[:, 2:4] + 0.5), found[:, 4] * grid.resolution])
+    found = _cover(grid.cells, blocks, span, parameters.robot.radius / grid.resolution)
+    return np.column_stack([grid.to_points(found[:, :2] + 0.5), found[:, 2] * grid.resolution])
 
 
 @kernel
@@ -76,28 +41,19 @@ def _set_discs(blocks: Mask, centres: Array, radius: float) -> None:
                 blocks[row, column] |= (row - y) ** 2 + (column - x) ** 2 <= radius**2
 
 
-def _whole_blocks(cells: slice, padding: int, span: int, size: int) -> tuple[int, int]:
-    start, stop, _ = cells.indices(size)
-    return max(start - padding, 0) // span * span, min(-(-(stop + padding) // span) * span, size)
-
-
 @kernel
-def _cover(cells: Cells, blocks: Mask, top: int, left: int, span: int, robot: float) -> Array:
-    """A row for each circle: its block's row and column, its own, and its radius.
-
-    `blocks` says which squares of `span` cells to cover; the first begins at (top, left).
-    """
-    bottom = min(top + span * blocks.shape[0], cells.shape[0])
-    right = min(left + span * blocks.shape[1], cells.shape[1])
+def _cover(cells: Cells, blocks: Mask, span: int, robot: float) -> Array:
+    """Each circle's row, column and radius. `blocks` says which squares of `span` cells to do."""
+    height, width = cells.shape
     found = []
     members = np.empty((span * span, 2))
-    for block_row in range(top, bottom, span):
-        for block_column in range(left, right, span):
-            if not blocks[(block_row - top) // span, (block_column - left) // span]:
+    for block_row in range(0, height, span):
+        for block_column in range(0, width, span):
+            if not blocks[block_row // span, block_column // span]:
                 continue
             count = 0
-            for row in range(block_row, min(block_row + span, bottom)):
-                for column in range(block_column, min(block_column + span, right)):
+            for row in range(block_row, min(block_row + span, height)):
+                for column in range(block_column, min(block_column + span, width)):
                     if cells[row, column] >= OCCUPIED_FROM and _is_boundary(cells, row, column):
                         members[count, 0], members[count, 1] = row, column
                         count += 1
@@ -106,13 +62,13 @@ def _cover(cells: Cells, blocks: Mask, top: int, left: int, span: int, robot: fl
                 reach = radius + 2 * robot + span * CELL_RADIUS  # To touch any other circle.
                 straight = _runs_on(cells, y, x, span * along_y, span * along_x)
                 if straight and not _faces_gap(cells, members[:count], y, x, reach, robot):
-                    found.append((block_row, block_column, y, x, radius))
+                    found.append((y, x, radius))
                     continue
             for i in range(count):
-                found.append((block_row, block_column, members[i, 0], members[i, 1], CELL_RADIUS))
-    circles = np.empty((len(found), 5))
+                found.append((members[i, 0], members[i, 1], CELL_RADIUS))
+    circles = np.empty((len(found), 3))
     for i, circle in enumerate(found):
-        circles[i, 0], circles[i, 1], circles[i, 2], circles[i, 3], circles[i, 4] = circle
+        circles[i, 0], circles[i, 1], circles[i, 2] = circle
     return circles
 
 

@@ -1,4 +1,4 @@
-"""The map as shapes: what the map converter hands on."""
+"""The map's walls as segments: what the map converter hands on."""
 
 from dataclasses import dataclass, field
 
@@ -18,11 +18,3 @@ class Walls:
 
     def __len__(self) -> int:
         return len(self.ids)
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    walls: Walls = field(default_factory=Walls)
-    circles: Array = field(default_factory=lambda: np.empty((0, 3)))
-    """(M, 3): x, y and radius of circles that cover the boundary of every obstacle, for displays.
-    The planner covers its own costmap in the same way."""

@@ -15,8 +15,8 @@ from mmwave_nav.navigator import warm_up
 from mmwave_nav.nodes.conversion.messages import (
     antenna_pose,
     belief_message,
-    to_layout,
     to_observation,
+    to_walls,
 )
 from mmwave_nav.nodes.conversion.several import track_message, tracks_message
 from mmwave_nav.nodes.conversion.standard_messages import ellipse_message, heat_map_message
@@ -65,7 +65,7 @@ class EstimatorNode(StageNode):
         return Estimator(self.parameters, uses_belief_grid(self.parameters.search.strategy))
 
     def _on_layout(self, message: msg.Layout) -> None:
-        self._walls = to_layout(message).walls
+        self._walls = to_walls(message)
 
     def _on_search(self, search: msg.Search) -> None:
         if search.id not in ("", self._search_id):

@@ -1,4 +1,4 @@
-"""Turns each map into walls and circles, off the control path."""
+"""Turns each map into wall segments, off the control path."""
 
 from typing import Any
 
@@ -6,9 +6,9 @@ from std_msgs.msg import Header
 
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
-from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.navigator import warm_up
-from mmwave_nav.nodes.conversion.messages import layout_message
+from mmwave_nav.nodes.conversion.messages import walls_message
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
 from mmwave_nav.nodes.support.stage_node import StageNode
@@ -17,12 +17,12 @@ from mmwave_nav.nodes.support.stage_node import StageNode
 class MapConverterNode(StageNode):
     role = "map_converter"
     follows_clock = False
-    declares = ("walls.", "circles.", "robot.radius", "ros.map_")
+    declares = ("walls.", "ros.map_")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self.converter = MapConverter(self.parameters)
-        self._layout: Layout | None = None
+        self._sent: Walls | None = None
         self._output = self.advertise(topics.LAYOUT)
         self._map = MapInput(self, self._on_map)
 
@@ -33,7 +33,7 @@ class MapConverterNode(StageNode):
         self.converter.parameters = self.parameters
 
     def _on_map(self, grid: Grid, header: Header) -> None:
-        layout = self.converter.convert(grid)
-        if layout is not self._layout:
-            self._layout = layout
-            self._output.publish(layout_message(layout, header))
+        walls = self.converter.convert(grid)
+        if walls is not self._sent:
+            self._sent = walls
+            self._output.publish(walls_message(walls, header))

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from nav_msgs.msg import Path
+from std_msgs.msg import Header
 
 import mmwave_nav.msg as msg
-from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.navigator import warm_up
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.scans import scan_seen_from
@@ -31,7 +33,7 @@ class PlannerNode(StageNode):
     role = "planner"
     follows_clock = False
     declares = (
-        *("search.", "paper.", "trajectory.", "recovery.", "robot.", "ros.map_"),
+        *("search.", "paper.", "trajectory.", "circles.", "recovery.", "robot.", "ros.map_"),
         *("follower.max_speed", "follower.max_turn_rate"),
         *("receiver.aoa_sigma", "receiver.field_of_view_deg", "receiver.mount_yaw"),
     )
@@ -41,9 +43,10 @@ class PlannerNode(StageNode):
         self.planner = Planner(self.parameters)
         self._search = msg.Search()
         self._decision = Decision()
-        self._layout: Layout | None = None
+        self._walls: Walls | None = None
         self._decisions = self.advertise(topics.DECISION)
         self._paths = self.advertise(topics.PATH)
+        self._circles = self.advertise(topics.CIRCLES)
         self._map = MapInput(self)
         self._scans, self._holds = self.inbox(topics.POSED_SCAN), self.inbox(topics.HOLD)
         self._scan: msg.PosedScan | None = None
@@ -63,12 +66,12 @@ class PlannerNode(StageNode):
         self._on_search(msg.Search())
 
     def _on_layout(self, message: msg.Layout) -> None:
-        self._layout = messages.to_layout(message)
+        self._walls = messages.to_walls(message)
 
     def _on_search(self, search: msg.Search) -> None:
         if search.id != self._search.id:
             self._paths.publish(Path(header=self.map_header()))
-            self._decision = Decision()
+            self._adopt(Decision(), self.map_header())
             if search.several:
                 self.planner = TourPlanner(self.parameters, to_roll(search))
             else:
@@ -90,17 +93,24 @@ class PlannerNode(StageNode):
         self, search_id: str, sweep: msg.PosedSweep, plan: Callable[..., Decision], news: tuple
     ) -> None:
         grid, is_current = self._map.grid, search_id and search_id == self._search.id
-        if not is_current or grid is None or self._layout is None:
+        if not is_current or grid is None or self._walls is None:
             return
         if not self._decision.finished:  # An ending is repeated until the task has heard it.
             self.planner.position_sigma = sweep.position_sigma
             self.planner.is_held = self._was_held()
             pose, stamp = messages.robot_pose(sweep), to_seconds(sweep.header.stamp)
-            self._decision = plan(pose, *news, grid, self._layout, self._scan_at(sweep), stamp)
+            decision = plan(pose, *news, grid, self._walls, self._scan_at(sweep), stamp)
+            self._adopt(decision, sweep.header)
         decision = self._decision
         self._decisions.publish(messages.decision_message(decision, sweep.header, self._search))
         if self._paths.get_subscription_count():
             self._paths.publish(path_message(decision.path, sweep.header))
+
+    def _adopt(self, decision: Decision, header: Header) -> None:
+        """The circles change only with a new path, so they are sent apart from each decision."""
+        if not np.array_equal(decision.circles, self._decision.circles):
+            self._circles.publish(messages.circles_message(decision.circles, header))
+        self._decision = decision
 
     def _was_held(self) -> bool:
         """Whether the follower has stood for a fault, at the last sweep or since."""

@@ -69,6 +69,8 @@ class Decision:
     """The transmitter's covariance expected at each point of the path; may be empty."""
     transmitters: tuple[Transmitter, ...] = ()
     """In a search for several: the finds in their order, and then the others."""
+    circles: Array = field(default_factory=lambda: np.empty((0, 3)))
+    """(M, 3): x, y and radius of the obstacles that the optimizer was given for this path."""
 
     @property
     def arrived(self) -> bool:

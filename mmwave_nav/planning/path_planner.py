@@ -45,6 +45,7 @@ class _Plan:
     clearance: float
     """The least along it when it was made."""
     is_complete: bool
+    circles: Array
     age: int = 0
 
 
@@ -79,6 +80,7 @@ class PathPlanner:
             optimized=trajectory.optimized,
             replanned=plan.age == 0,
             predicted_covariances=trajectory.covariances[: len(path)],
+            circles=plan.circles,
         )
 
     def forget(self) -> None:
@@ -128,12 +130,14 @@ class PathPlanner:
         terrain = self._terrain
         route = terrain.route(pose.position, np.asarray(goal.position, dtype=float))
         seed = Trajectory(route.points, np.empty((0, 2, 2)), "", False)
-        if route.length < LEAST_MOVE:
-            return _Plan(goal, seed, 0.0, route.complete)
+        if route.length < LEAST_MOVE or not self.parameters.trajectory.optimize:
+            clearance = terrain.least_clearance(route.points)
+            return _Plan(goal, seed, clearance, route.complete, circles=np.empty((0, 3)))
+        circles = self._circles_beside(route.points, position_sigma)
         self.optimizer.parameters = self.parameters
         trajectory = self.optimizer.optimize(
             route.points,
-            self._circles_beside(route.points, position_sigma),
+            circles,
             source=apparent_source(goal.hypothesis) if goal.hypothesis else None,
             covariance_weight=goal.covariance_weight,
             position_sigma=position_sigma,
@@ -145,7 +149,8 @@ class PathPlanner:
         )
         if trajectory.optimized and (runs_blind or not terrain.is_passable(trajectory.points)):
             trajectory = replace(seed, status=trajectory.status)
-        return _Plan(goal, trajectory, terrain.least_clearance(trajectory.points), route.complete)
+        clearance = terrain.least_clearance(trajectory.points)
+        return _Plan(goal, trajectory, clearance, route.complete, circles)
 
     def _circles_beside(self, route: Array, position_sigma: float) -> Array:
         """The costmap's obstacles, as far as the optimizer can get from this route."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
-from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.clock import Clock
 from mmwave_nav.planning.costmap import Costmap
@@ -41,7 +41,7 @@ class Planner:
         observation: Observation,
         belief: Belief,
         grid: Grid,
-        layout: Layout,
+        walls: Walls,
         scan: Scan | None = None,
         time: float | None = None,
     ) -> Decision:
@@ -57,7 +57,7 @@ class Planner:
         else:
             self.recovery.review_costmap(has_scan=scan is not None)
             terrain, now = self.costmap.terrain, self._clock.now
-            situation = Situation(pose, observation, belief, layout.walls, terrain, parameters, now)
+            situation = Situation(pose, observation, belief, walls, terrain, parameters, now)
             decision = self._act_on(self._choose(situation), sigma)
         return replace(decision, transmitter=belief.transmitter)
 

@@ -71,8 +71,6 @@ class TrajectoryOptimizer:
         """
         tuning = self.parameters.trajectory
         last_plan, self._last_plan, self.task = self._last_plan, None, None
-        if not tuning.optimize:
-            return Trajectory(route)
         lengths = arc_lengths(route)
         if not SHORTEST_ROUTE <= lengths[-1] < np.inf:
             return Trajectory(route, status="nothing to optimize")

@@ -16,7 +16,7 @@ from mmwave_nav.estimation.triangulation import log_evidence, posterior_over, tr
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
-from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.occupancy import FREE, OCCUPIED_FROM
 from mmwave_nav.parameters import Parameters
@@ -46,7 +46,7 @@ _NO_LINE_OF_SIGHT = (
     "give --map, or check receiver.snr_offset_db"
 )
 
-OnStep = Callable[[Pose, Observation, Belief, Layout | None, Decision, Grid | None], None]
+OnStep = Callable[[Pose, Observation, Belief, Walls | None, Decision, Grid | None], None]
 
 
 def locate(
@@ -103,16 +103,17 @@ def _with_map(
     """The search's belief grid is vague but seldom wrong. The fit of all paths is sharp, and takes
     over as far as its evidence goes."""
     classifier, estimator = LinkClassifier(parameters), Estimator(parameters)
-    layout, receiver = MapConverter(parameters).convert(grid), parameters.receiver
+    walls = MapConverter(parameters).convert(grid)
+    receiver = parameters.receiver
     for row in range(len(steps)):
         pose, sweep = steps.step(row)
         observation = classifier.classify(pose, sweep)
-        belief = estimator.update(observation, grid, layout.walls)
-        on_step(pose, observation, belief, layout, Decision(reason="belief grid"), grid)
+        belief = estimator.update(observation, grid, walls)
+        on_step(pose, observation, belief, walls, Decision(reason="belief grid"), grid)
     assert belief.transmitter
 
     def fit_of(recording: Recording) -> MapFit:
-        return MapFit(recording, grid, layout.walls, receiver)
+        return MapFit(recording, grid, walls, receiver)
 
     problem = fit_of(heard)
     fit = problem.solve()
@@ -122,7 +123,7 @@ def _with_map(
     if modes[0].estimate is not belief.transmitter:
         method = "belief grid, then a fit of all paths"
         belief = Belief(estimate, posterior=fit.posterior)
-    on_step(pose, observation, belief, layout, Decision(transmitter=estimate, reason=method), grid)
+    on_step(pose, observation, belief, walls, Decision(transmitter=estimate, reason=method), grid)
 
     rays = Rays.of(heard)
     warnings = vagueness_warnings(rays, estimate)

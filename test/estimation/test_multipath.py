@@ -23,7 +23,7 @@ def room(origin=Pose(0, 0)):  # noqa: B008
     cells[2:-2, 2:-2] = 0
     cells[:100, 99:101] = 100
     grid = Grid(cells, 0.05, origin)
-    return grid, MapConverter(Parameters()).convert(grid).walls
+    return grid, MapConverter(Parameters()).convert(grid)
 
 
 GRID, WALLS = room()

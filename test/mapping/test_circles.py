@@ -5,15 +5,17 @@ from scipy.spatial import cKDTree
 
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
-from mmwave_nav.mapping.circles import CircleCover
+from mmwave_nav.mapping.circles import circles_near
 from mmwave_nav.occupancy import OCCUPIED
 from mmwave_nav.parameters import Parameters
 
 CORNERS = np.array([[0, 0], [0, 1], [1, 0], [1, 1]])
 
 
-def cover(radius=0.05):
-    return CircleCover(Parameters().updated({"robot.radius": radius}))
+def cover(grid, radius=0.05):
+    """Of the whole map."""
+    corner = grid.origin.position[None]
+    return circles_near(grid, corner, 1000.0, Parameters().updated({"robot.radius": radius}))
 
 
 def cluttered(seed, size=90):
@@ -38,7 +40,7 @@ def assert_no_passage_closed(grid, radius):
     centres = grid.to_points(np.moveaxis(np.indices(grid.cells.shape), 0, -1) + 0.5)
     room = (ndimage.distance_transform_edt(~grid.occupied) - np.sqrt(0.5)) * grid.resolution
     before, count = ndimage.label(room > radius)
-    passable = (room > radius) & (clearance(centres, cover(radius).update(grid, None)) > radius)
+    passable = (room > radius) & (clearance(centres, cover(grid, radius)) > radius)
     after, _ = ndimage.label(passable, np.ones((3, 3)))
     for space in range(1, count + 1):
         assert len(np.unique(after[(before == space) & (room > radius + 0.15)])) <= 1
@@ -48,7 +50,7 @@ def assert_no_passage_closed(grid, radius):
 def test_every_boundary_cell_is_covered_to_its_corners(seed):
     grid = cluttered(seed)
     boundary = np.argwhere(grid.occupied & ~ndimage.binary_erosion(grid.occupied))
-    circles = cover().update(grid, None)
+    circles = cover(grid)
     corners = grid.to_points(boundary[:, None] + CORNERS)
     outside = np.linalg.norm(corners[:, :, None] - circles[:, :2], axis=-1) - circles[:, 2]
     assert outside.max(axis=1).min(axis=1).max() < 1e-9
@@ -71,27 +73,14 @@ def test_a_corridor_three_cells_wide_stays_open(offset):
     cells[[10 + offset, 14 + offset]] = OCCUPIED
     grid = Grid(cells, 0.05)
     middle = grid.to_points(np.linspace([12.5 + offset, 0], [12.5 + offset, 60], 500))
-    assert clearance(middle, cover().update(grid, None)).min() > 0.05
+    assert clearance(middle, cover(grid)).min() > 0.05
 
 
 def test_cells_of_an_open_wall_share_circles():
     cells = np.zeros((40, 200), np.int8)
     cells[20] = OCCUPIED
-    assert len(cover().update(Grid(cells, 0.05), None)) < 70
+    assert len(cover(Grid(cells, 0.05))) < 70
 
 
 def test_an_empty_map_has_no_circles():
-    assert cover().update(Grid(np.full((9, 9), -1), 0.05), None).shape == (0, 3)
-
-
-@pytest.mark.parametrize("radius", [0.05, 0.2])
-def test_updates_give_what_a_fresh_start_gives(radius):
-    random = np.random.default_rng(0)
-    grid, growing = cluttered(0), cover(radius)
-    growing.update(grid, None)
-    for seed in range(1, 30):
-        row, column = random.integers(0, 80, 2)
-        box = slice(row, row + 10), slice(column, column + 10)
-        grid.cells[box] = cluttered(seed % 4).cells[box]
-        updated, fresh = growing.update(grid, box), cover(radius).update(grid, None)
-        assert sorted(updated.round(9).tolist()) == sorted(fresh.round(9).tolist())
+    assert cover(Grid(np.full((9, 9), -1), 0.05)).shape == (0, 3)

@@ -26,13 +26,13 @@ def rig(graphs):
     return rig
 
 
-def assert_circles_ring(rig, grid):
+def assert_walls_ring(rig, grid):
     """The newest layout is that of `grid`, a room."""
     corners = grid.to_points(np.array([[0, 0], grid.cells.shape]))
 
     def fits():
-        circles = messages.to_layout(rig.layouts[-1]).circles
-        local = grid.origin.to_local(circles[:, :2])
+        ends = messages.to_walls(rig.layouts[-1]).segments.reshape(-1, 2)
+        local = grid.origin.to_local(ends)
         span = np.array([local.min(axis=0), local.max(axis=0)])
         return np.allclose(span, grid.origin.to_local(corners), atol=0.3)
 
@@ -42,14 +42,14 @@ def assert_circles_ring(rig, grid):
 def test_a_latched_map_from_before_start_up(rig):
     rig.send(topics.MAP, grid_message(room(), header()), listeners=0)
     rig.start(MapConverterNode)
-    assert_circles_ring(rig, room())
+    assert_walls_ring(rig, room())
 
 
 def test_a_volatile_map_long_after_start_up(rig):
     rig.start(MapConverterNode)
     rig.wait_for_diagnosis("map_converter", "no map on /trial/map: start SLAM")
     rig.send(VOLATILE_MAP, grid_message(room(), header()))
-    assert_circles_ring(rig, room())
+    assert_walls_ring(rig, room())
     rig.wait_for_diagnosis("map_converter", "ok")
 
 
@@ -62,7 +62,7 @@ def test_maps_that_are_turned_shifted_resized_and_grey(rig):
         room(wall=71, floor=23),
     ):
         rig.send(topics.MAP, grid_message(grid, header()), listeners=2)
-        assert_circles_ring(rig, grid)
+        assert_walls_ring(rig, grid)
 
 
 def test_a_nan_in_the_origins_rotation_means_none(rig):
@@ -70,7 +70,7 @@ def test_a_nan_in_the_origins_rotation_means_none(rig):
     message = grid_message(room((1.0, 2.0, 0.0)), header())
     message.info.origin.orientation.z = message.info.origin.orientation.w = math.nan
     rig.send(topics.MAP, message)
-    assert_circles_ring(rig, room((1.0, 2.0, 0.0)))
+    assert_walls_ring(rig, room((1.0, 2.0, 0.0)))
 
 
 def test_unusable_maps_are_dropped_and_the_node_goes_on(rig, monkeypatch):
@@ -92,7 +92,7 @@ def test_unusable_maps_are_dropped_and_the_node_goes_on(rig, monkeypatch):
             rig.send(topics.MAP, message, listeners=2)
         rig.wait(lambda cause=cause: any(cause in line.msg for line in rig.log))
     rig.send(topics.MAP, grid_message(room(), header()))
-    assert_circles_ring(rig, room())
+    assert_walls_ring(rig, room())
     assert rig.times_logged("limit of 10,000") == rig.times_logged("must be finite") == 1
 
 
@@ -121,3 +121,14 @@ def test_free_cells_on_the_border_are_no_wall_and_no_end(rig):
     assert not decision.finished and decision.path[-1, 0] > 1.2
     rig.wait(lambda: heat_maps and paths and paths[-1].poses)
     assert max(heat_maps[0].data) == 98
+
+
+def test_the_circles_that_are_shown_go_with_the_planners_path(rig):
+    shown = rig.listen(topics.CIRCLES)
+    decide(rig, room(), Pose(1.0, 0.5))
+    rig.wait(lambda: shown)
+    circles = messages.to_circles(shown[0])
+    to_the_border = np.minimum(circles[:, :2], (4.0, 3.0) - circles[:, :2]).min(axis=1)
+    assert len(circles) > 10 and to_the_border.max() < 0.2  # A block of four cells.
+    rig.send(topics.SEARCH, msg.Search())
+    rig.wait(lambda: not shown[-1].circles)

@@ -9,7 +9,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from mmwave_nav import Decision, Estimate, Outcome, Pose, msg
 from mmwave_nav.estimation.belief import Belief, Hypothesis, Posterior, Propagation
-from mmwave_nav.mapping.layout import Layout, Walls
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.nodes.conversion import messages, standard_messages
 
 RANDOM = np.random.default_rng(0).random
@@ -51,12 +51,16 @@ def test_belief(belief):
     np.testing.assert_equal(asdict(messages.to_belief(sent(message))), asdict(belief))
 
 
-@pytest.mark.parametrize(
-    "layout", [Layout(), Layout(Walls(np.array([7, 2**40]), RANDOM((2, 2, 2))), RANDOM((5, 3)))]
-)
-def test_layout(layout):
-    message = messages.layout_message(layout, header())
-    np.testing.assert_equal(asdict(messages.to_layout(sent(message))), asdict(layout))
+@pytest.mark.parametrize("walls", [Walls(), Walls(np.array([7, 2**40]), RANDOM((2, 2, 2)))])
+def test_walls(walls):
+    message = messages.walls_message(walls, header())
+    np.testing.assert_equal(asdict(messages.to_walls(sent(message))), asdict(walls))
+
+
+@pytest.mark.parametrize("circles", [np.empty((0, 3)), RANDOM((5, 3))])
+def test_circles(circles):
+    message = messages.circles_message(circles, header())
+    np.testing.assert_equal(messages.to_circles(sent(message)), circles)
 
 
 def test_the_heat_map_spans_two_decades_and_is_clear_below():

@@ -19,7 +19,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from mmwave_nav import Decision, Estimate, Outcome, Pose, State, Sweep, Transmitter, msg
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Hypothesis, Propagation
-from mmwave_nav.mapping.layout import Layout, Walls
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.marker_layers import LAYERS
 from mmwave_nav.nodes.conversion.standard_messages import pose_message
@@ -125,11 +125,12 @@ def rviz(graph):
     graph.host(VisualizerNode)
     rviz = graph.host(RvizNode)
     belief = Belief(ESTIMATE, (Hypothesis(Propagation.KNOWN_WALL, ESTIMATE, 1.0, mirrors=FLOOR),))
-    layout = Layout(Walls(np.array([0]), FLOOR), np.array([[1, 0, 0.2], [2, 0, 0.2], [3, 0, 0.5]]))
+    circles = np.array([[1, 0, 0.2], [2, 0, 0.2], [3, 0, 0.5]])
     for topic, message in (
         (topics.SEARCH, msg.Search(id="a")),
         (topics.OBSERVATION, observed()),
-        (topics.LAYOUT, messages.layout_message(layout, Header())),
+        (topics.LAYOUT, messages.walls_message(Walls(np.array([0]), FLOOR), Header())),
+        (topics.CIRCLES, messages.circles_message(circles, Header())),
         (topics.BELIEF, messages.belief_message(belief, observed(), "a")),
         (topics.DECISION, decided()),
         (topics.TRUE_TRANSMITTER, PointStamped()),
@@ -196,8 +197,8 @@ def test_a_layer_is_not_built_until_someone_subscribes(graph, monkeypatch):
     monkeypatch.setitem(LAYERS, "walls", counted)
     graph.host(VisualizerNode)
     first = graph.host(lambda **options: RvizNode([MARKERS["circles"]], **options))
-    layout = Layout(Walls(np.array([0]), FLOOR), np.ones((1, 3)))
-    send(graph, first, topics.LAYOUT, messages.layout_message(layout, Header()))
+    send(graph, first, topics.LAYOUT, messages.walls_message(Walls(np.array([0]), FLOOR), Header()))
+    send(graph, first, topics.CIRCLES, messages.circles_message(np.ones((1, 3)), Header()))
     graph.wait_until(lambda: first.markers("circles"), PATIENCE, "the circles")
     assert not built
 

@@ -7,7 +7,7 @@ import pytest
 
 from mmwave_nav import Grid, InputError, Parameters, Pose, Scan
 from mmwave_nav.geometry import points_along
-from mmwave_nav.mapping.circles import CircleCover, circles_near
+from mmwave_nav.mapping.circles import circles_near
 from mmwave_nav.planning.costmap import Costmap
 from mmwave_nav.sim.lidar import Lidar
 from mmwave_nav.sim.world import World
@@ -104,7 +104,7 @@ def test_a_blocked_spot_stops_routes_but_not_sight_until_it_is_cleared():
 
 def test_the_circles_beside_a_route_are_those_of_the_whole_map():
     grid, path = room(box=True), np.array([(0.6, 0.6), (2.0, 2.0)])
-    whole = CircleCover(Parameters()).update(grid, None)
+    whole = circles_near(grid, path, 1000.0, Parameters())
     near = set(map(tuple, circles_near(grid, path, 1.0, Parameters())))
     gaps = np.linalg.norm(whole[:, None, :2] - points_along(path, np.linspace(0, 2, 99)), axis=-1)
     wanted = whole[gaps.min(axis=1) - whole[:, 2] < 1.0]

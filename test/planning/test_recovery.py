@@ -8,7 +8,7 @@ import pytest
 from mmwave_nav import Grid, Navigator, Outcome, Parameters, Pose, Scan, Sweep
 from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.geometry import wrap_angle
-from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.planning.behaviours import course
 from mmwave_nav.planning.planner import Planner
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Strategy
@@ -57,7 +57,7 @@ class Run:
 
     def step(self):
         pose, period = self.simulator.reported_pose, self.period
-        inputs = None, Belief(), self.map(), Layout(), self.scan(), self.clock()
+        inputs = None, Belief(), self.map(), Walls(), self.scan(), self.clock()
         decision = self.planner.plan(pose, *inputs)
         assert len(decision.path) or decision.reason
         heading = course(decision.path) if len(decision.path) else decision.heading
@@ -86,6 +86,8 @@ def test_it_goes_round_a_box_that_only_the_scan_shows():
     run.bodies.unmapped = np.array([DOOR])
     assert run.until(20).arrived
     assert run.robot.collisions == 0
+    circles = run.decisions[0].circles  # For displays: those of the costmap, not of the map.
+    assert np.hypot(*(circles[:, :2] - DOOR).T).min() < 0.3
 
 
 @pytest.mark.parametrize(("leaves_at", "least", "most"), [(6, 2.5, 3.0), (math.inf, 5.5, 8.0)])
@@ -125,7 +127,7 @@ def test_slipping_wheels_are_no_progress():
     planner = Planner(Parameters(), Told())
     for step in range(50):  # SLAM pulls the pose back after each 0.2 m of odometry.
         pose = Pose(1.5 + 0.022 * (step % 10), 1.0)
-        decision = planner.plan(pose, None, Belief(), room(), Layout(), time=0.1 * step)
+        decision = planner.plan(pose, None, Belief(), room(), Walls(), time=0.1 * step)
     assert len(planner.costmap.terrain.blocked) == 1
     assert not decision.finished
 
@@ -135,7 +137,7 @@ def test_a_robot_that_cannot_move_ends_its_search_unless_it_is_held(is_held):
     planner = Planner(Parameters().updated({"recovery.give_up_after": 20.0}), Told())
     planner.is_held = is_held
     for second in range(60):
-        decision = planner.plan(START, None, Belief(), room(), Layout(), time=float(second))
+        decision = planner.plan(START, None, Belief(), room(), Walls(), time=float(second))
         if decision.finished:
             break
     assert decision.outcome is (Outcome.SEARCHING if is_held else Outcome.UNREACHABLE)
@@ -213,9 +215,7 @@ def test_a_forward_lidar_and_a_late_map_get_it_to_a_goal_behind_it(has_scan, per
 def test_a_route_may_pass_outside_a_map_that_ends_at_a_wall():
     cells = np.full((40, 120), -1, np.int8)
     cells[:, :60], cells[:, 60] = 0, 100
-    decision = Planner(Parameters(), Told()).plan(
-        START, None, Belief(), Grid(cells, 0.05), Layout()
-    )
+    decision = Planner(Parameters(), Told()).plan(START, None, Belief(), Grid(cells, 0.05), Walls())
     assert decision.path[-1] == pytest.approx(GOAL)
 
 
@@ -239,7 +239,7 @@ def test_the_strategys_time_never_runs_backwards():
     told, times = Told(), []
     planner = Planner(Parameters(), told)
     for time in (100.0, 101.0, 3.0, 3.5, math.nan, None, 4.0, 4.0):
-        planner.plan(START, None, Belief(), room(), Layout(), time=time)
+        planner.plan(START, None, Belief(), room(), Walls(), time=time)
         times.append(told.situation.time)
     assert np.diff(times) == pytest.approx([1.0, 0.1, 0.5, 0.1, 0.1, 0.1, 0.0])
 

@@ -1,16 +1,18 @@
 """Feeds the replay's recorder from the topics."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import mmwave_nav.msg as msg
 
-from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.standard_messages import to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
 from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.planning.decision import Decision
 from mmwave_nav.visualization.replay import Recorder
 
 STEP_TIME = 0.45
@@ -24,15 +26,20 @@ class RecordingNode(StageNode):
         super().__init__(**options)
         self._recorder = recorder
         self._belief: msg.Belief | None = None
-        self._layout: Layout | None = None
+        self._walls: Walls | None = None
+        self._circles = Decision().circles
         self._recorded = -math.inf
         self._map = MapInput(self)
         self.subscribe(topics.LAYOUT, self._on_layout)
+        self.subscribe(topics.CIRCLES, self._on_circles)
         self.subscribe(topics.BELIEF, self._on_belief)
         self.subscribe(topics.DECISION, self._on_decision)
 
     def _on_layout(self, message: msg.Layout) -> None:
-        self._layout = messages.to_layout(message)
+        self._walls = messages.to_walls(message)
+
+    def _on_circles(self, message: msg.Layout) -> None:
+        self._circles = messages.to_circles(message)
 
     def _on_belief(self, message: msg.Belief) -> None:
         self._belief = message
@@ -46,7 +53,7 @@ class RecordingNode(StageNode):
             messages.robot_pose(observation.sweep),
             messages.to_observation(observation),
             messages.to_belief(self._belief),
-            self._layout,
-            decision,
+            self._walls,
+            replace(decision, circles=self._circles),
             self._map.grid,
         )

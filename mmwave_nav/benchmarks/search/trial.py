@@ -74,7 +74,7 @@ class Trial:
         recorder = Recorder(title, simulator.world.grid, simulator.transmitter)
 
         def watch(step: Step) -> None:
-            stages = navigator.observation, navigator.belief, navigator.layout
+            stages = navigator.observation, navigator.belief, navigator.converter.walls
             recorder.add(step.pose, *stages, step.decision, step.grid)
             if on_step:
                 on_step(step)

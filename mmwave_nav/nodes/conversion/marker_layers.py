@@ -38,12 +38,12 @@ def rays(message: msg.Observation) -> Markers:
 
 def walls(message: msg.Layout) -> Markers:
     if message.walls:
-        yield markers.segments(messages.to_layout(message).walls.segments, COLOURS["walls"], 0.04)
+        yield markers.segments(messages.to_walls(message).segments, COLOURS["walls"], 0.04)
 
 
 def circles(message: msg.Layout) -> Markers:
     """One marker for each size: RViz would crawl with one for each circle."""
-    table = messages.to_layout(message).circles
+    table = messages.to_circles(message)
     radii = np.ceil(table[:, 2] * 100) / 100
     for radius in np.unique(radii):
         yield markers.balls(table[radii == radius, :2], COLOURS["circles"], radius, 0.6)
@@ -141,7 +141,7 @@ LAYERS = {
     "robot": Layer(robot, (topics.OBSERVATION,)),
     "rays": Layer(rays, (topics.OBSERVATION,)),
     "walls": Layer(walls, (topics.LAYOUT,)),
-    "circles": Layer(circles, (topics.LAYOUT,)),
+    "circles": Layer(circles, (topics.CIRCLES,)),
     "hypotheses": Layer(hypotheses, (topics.BELIEF,)),
     "estimate": Layer(estimate, (topics.BELIEF,)),
     "reflection": Layer(reflection, (topics.BELIEF,)),

@@ -13,7 +13,7 @@ import mmwave_nav.msg as msg
 from mmwave_nav.errors import InputError
 from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis, Posterior, Propagation
 from mmwave_nav.geometry import Array, Pose
-from mmwave_nav.mapping.layout import Layout, Walls
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.nodes.conversion.standard_messages import (
     info_message,
     to_origin,
@@ -66,18 +66,21 @@ def observation_message(observation: Observation, sweep: msg.PosedSweep) -> msg.
     )
 
 
-def to_layout(message: msg.Layout) -> Layout:
-    walls = Walls(np.array(message.wall_ids, np.int64), _shaped(message.walls, 2, 2))
-    return Layout(walls, _shaped(message.circles, 3))
+def to_walls(message: msg.Layout) -> Walls:
+    return Walls(np.array(message.wall_ids, np.int64), _shaped(message.walls, 2, 2))
 
 
-def layout_message(layout: Layout, header: Header) -> msg.Layout:
-    return msg.Layout(
-        header=header,
-        wall_ids=array("q", layout.walls.ids.tolist()),
-        walls=_flat(layout.walls.segments),
-        circles=_flat(layout.circles),
-    )
+def walls_message(walls: Walls, header: Header) -> msg.Layout:
+    ids = array("q", walls.ids.tolist())
+    return msg.Layout(header=header, wall_ids=ids, walls=_flat(walls.segments))
+
+
+def to_circles(message: msg.Layout) -> Array:
+    return _shaped(message.circles, 3)
+
+
+def circles_message(circles: Array, header: Header) -> msg.Layout:
+    return msg.Layout(header=header, circles=_flat(circles))
 
 
 def to_belief(message: msg.Belief) -> Belief:

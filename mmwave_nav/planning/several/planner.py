@@ -7,7 +7,7 @@ from dataclasses import replace
 from mmwave_nav.estimation.tracker import UNHEARD, Track
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
-from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision, Outcome, State
 from mmwave_nav.planning.planner import Planner
@@ -29,12 +29,12 @@ class TourPlanner(Planner):
         pose: Pose,
         tracks: Mapping[str, Track],
         grid: Grid,
-        layout: Layout,
+        walls: Walls,
         scan: Scan | None = None,
         time: float | None = None,
     ) -> Decision:
         self.tour.tracks, unheard = tracks, tracks[UNHEARD]
-        decision = self.plan(pose, unheard.observation, unheard.belief, grid, layout, scan, time)
+        decision = self.plan(pose, unheard.observation, unheard.belief, grid, walls, scan, time)
         if decision.outcome is Outcome.UNREACHABLE and self.roll.having(State.HEARD):
             decision = self._get_unstuck(pose, decision)
         return self.reported(decision)

@@ -59,7 +59,7 @@ def run_episodes(lesson: Lesson, model: GridModel, rng: np.random.Generator) -> 
         for other in others:
             other.simulator.robot.pose = pose
             heard = Observation(pose, other.simulator.sweep(), np.full(4, 0.25))
-            walls = navigator.converter.last_walls
+            walls = navigator.converter.walls
             other.grid.update(heard, known, walls, other.simulator.parameters.receiver)
             other.add_step()
         if decision.finished:

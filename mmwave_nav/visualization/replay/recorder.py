@@ -8,7 +8,7 @@ import numpy as np
 from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
-from mmwave_nav.mapping.layout import Layout
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.planning.decision import Decision, Outcome
 from mmwave_nav.radio.observation import LinkState, Observation
 from mmwave_nav.visualization import shapes
@@ -94,7 +94,7 @@ class Recorder:
         pose: Pose,
         observation: Observation | None,
         belief: Belief,
-        layout: Layout | None,
+        walls: Walls | None,
         decision: Decision,
         grid: Grid | None,
     ) -> None:
@@ -105,11 +105,11 @@ class Recorder:
         self.frames.append(self._frame(pose, observation, belief, decision))
         self.reasoning.offer(step, (pose, belief, decision))
         self.heat.offer(step, belief.posterior)
+        self.circles.offer(step, decision.circles)
         if grid:
             self.map.offer(step, grid)
-        if layout:
-            self.walls.offer(step, layout.walls.segments.reshape(-1, 4))
-            self.circles.offer(step, layout.circles)
+        if walls is not None:
+            self.walls.offer(step, walls.segments.reshape(-1, 4))
 
     def flush(self) -> None:
         """Bring every layer up to the last step. More may be added afterwards."""

@@ -98,7 +98,7 @@ class ShapeTrack(Track[Array, Turnover]):
         self._last = np.empty((0, 0))
 
     def pack(self, source: Array) -> tuple[Turnover, int] | None:
-        if np.array_equal(source, self._last):
+        if np.array_equal(source, self._last) or not (len(source) or len(self._last)):
             return None
         self._last = source.copy()
         rows = {row.tobytes(): row for row in source.round(2)}

@@ -3,7 +3,7 @@ import pytest
 
 from mmwave_nav import Decision, Estimate, Grid, Outcome, Pose, Sweep
 from mmwave_nav.estimation.belief import Belief, Hypothesis, Posterior, Propagation
-from mmwave_nav.mapping.layout import Layout, Walls
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.visualization.replay import Recorder
 
@@ -32,7 +32,7 @@ def scripted_search(steps=20, title="A room", reason="step {}"):
             pose,
             Observation(pose, Sweep([0.6, -0.8], [40, 25]), np.eye(4)[3 - int(2.9 * done)]),
             Belief(estimate, (hypothesis,), posterior),
-            Layout(Walls(np.array([0]), floor), np.array([[1.0 + done, 5.0, 0.3]])),
+            Walls(np.array([0]), floor),
             Decision(
                 path,
                 estimate,
@@ -40,6 +40,7 @@ def scripted_search(steps=20, title="A room", reason="step {}"):
                 reason.format(step + 1),
                 goal=path[-1],
                 predicted_covariances=np.tile(estimate.covariance / 9, (8, 1, 1)),
+                circles=np.array([[1.0 + done, 5.0, 0.3]]),
             ),
             known,
         )
