@@ -8,43 +8,90 @@ import numpy as np
 from mmwave_nav.errors import InputError
 from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis, Propagation
 from mmwave_nav.estimation.ekf_bank.mirrors import traced_path
-from mmwave_nav.estimation.estimator import Estimator
 from mmwave_nav.estimation.tracker import Track, Tracker
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
+from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.path_planner import remainder
 from mmwave_nav.planning.planner import Planner
-from mmwave_nav.planning.several.planner import TourPlanner
-from mmwave_nav.planning.several.roll import Roll
-from mmwave_nav.planning.several.wanted import require_default_strategy
 from mmwave_nav.planning.strategy import Strategy
-from mmwave_nav.radio.classifier import LinkClassifier, LinkClassifiers
+from mmwave_nav.radio.classifier import LinkClassifiers
 from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.observation import Observation
+from mmwave_nav.radio.request import ANYONE, Request
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.scan import Scan
 
 
-class Navigator:
+class Pipeline:
+    """One search, for one transmitter or for several."""
+
+    def __init__(
+        self, parameters: Parameters, request: Request, strategy: Strategy | None = None
+    ) -> None:
+        self.request = request
+        self.classifiers = LinkClassifiers(parameters)
+        self.converter = MapConverter(parameters)
+        self.planner = Planner(parameters, request, strategy)
+        self.tracker = Tracker(parameters, request, self.planner.strategy.uses_belief_grid)
+        self._receiver = parameters.receiver
+        self._shown: Track | None = None
+
+    def process(
+        self,
+        pose: Pose,
+        sweeps: Mapping[str, Sweep],
+        grid: Grid,
+        scan: Scan | None = None,
+        time: float | None = None,
+    ) -> Decision:
+        """One pass through the stages, with a sweep for each id that was heard."""
+        targets = self.planner.targets
+        if not pose.is_finite:
+            return targets.report(Decision(reason=f"staying: the pose {tuple(pose)} is not finite"))
+        antenna = antenna_pose(pose, self._receiver)
+        observations = self._classify(antenna, sweeps)
+        walls = self._fit_walls(pose, grid)
+        tracks = self.tracker.update(antenna, observations, grid, walls)
+        decision = self.planner.plan(pose, tracks, grid, walls, scan, time)
+        self.tracker.retire(targets.found)
+        self._shown = tracks.get(targets.target or ANYONE, tracks[ANYONE])
+        return decision
+
+    @property
+    def observation(self) -> Observation | None:
+        """The last of the transmitter that is being sought, for displays."""
+        return self._shown.observation if self._shown else None
+
+    @property
+    def belief(self) -> Belief:
+        return self._shown.belief if self._shown else Belief()
+
+    def _classify(self, antenna: Pose, sweeps: Mapping[str, Sweep]) -> dict[str, Observation]:
+        keyed = {self.request.key(name): sweep for name, sweep in sweeps.items()}
+        return {
+            name: self.classifiers.classify(name, antenna, sweep)
+            for name, sweep in (keyed or {ANYONE: Sweep()}).items()
+        }
+
+    def _fit_walls(self, pose: Pose, grid: Grid) -> Walls:
+        """The belief grid reads the map itself. A strategy without it needs each wall at once."""
+        may_lag = self.planner.strategy.uses_belief_grid
+        return self.converter.convert(grid, pose.position if may_lag else None)
+
+
+class Navigator(Pipeline):
     """One search for one transmitter. Call `step` with every sweep, and follow the path."""
 
     def __init__(
         self, parameters: Parameters | None = None, strategy: Strategy | None = None
     ) -> None:
         """`strategy` takes the place of the one that `parameters` names."""
-        parameters = parameters or Parameters()
-        self._receiver = parameters.receiver
-        self.classifier = LinkClassifier(parameters)
-        self.converter = MapConverter(parameters)
-        self.planner = Planner(parameters, strategy)
-        self.estimator = Estimator(parameters, self.planner.strategy.uses_belief_grid)
-        # What the stages last handed on, for displays.
-        self.observation: Observation | None = None
-        self.belief = Belief()
+        super().__init__(parameters or Parameters(), Request(), strategy)
 
     @classmethod
     def from_yaml(cls, path: str | PathLike[str]) -> "Navigator":
@@ -64,33 +111,17 @@ class Navigator:
         The sweep's angles are from the robot's +x, as seen from `receiver.mount_x` and `mount_y`.
         `time` is in seconds. Without it, the robot's strides tell how long a step takes.
         """
-        if not pose.is_finite:
-            reason = f"staying: the pose {tuple(pose)} is not finite"
-            return Decision(transmitter=self.belief.transmitter, reason=reason)
-        self.observation = self.classifier.classify(antenna_pose(pose, self._receiver), sweep)
-        # The belief grid reads the map itself. A strategy without it needs each wall at once.
-        robot = pose.position if self.planner.strategy.uses_belief_grid else None
-        walls = self.converter.convert(grid, robot)
-        self.belief = self.estimator.update(self.observation, grid, walls)
-        return self.planner.plan(pose, self.observation, self.belief, grid, walls, scan, time)
+        return self.process(pose, {ANYONE: sweep}, grid, scan, time)
 
 
-class MultiNavigator:
-    """One search for several transmitters, by the same stages."""
+class MultiNavigator(Pipeline):
+    """One search for several transmitters."""
 
     def __init__(
         self, parameters: Parameters | None = None, ids: Sequence[str] = (), count: int = 0
     ) -> None:
         """It ends when it has found these `ids`, or `count` of them; with neither, everyone."""
-        parameters = parameters or Parameters()
-        require_default_strategy(parameters)
-        self._receiver = parameters.receiver
-        self.classifiers = LinkClassifiers(parameters)
-        self.converter = MapConverter(parameters)
-        self.planner = TourPlanner(parameters, Roll(ids, count))
-        self.tracker = Tracker(parameters, ids)
-        self.tracks: dict[str, Track] = {}
-        """What the tracker last handed on, for displays."""
+        super().__init__(parameters or Parameters(), Request.several(ids, count))
 
     def step(
         self,
@@ -103,18 +134,7 @@ class MultiNavigator:
         """As `Navigator.step`, with a sweep for each id that was heard since the last step."""
         if not (isinstance(sweeps, Mapping) and all(isinstance(name, str) for name in sweeps)):
             raise InputError("sweeps must be a dictionary from each id, as text, to its sweep")
-        if not pose.is_finite:
-            reason = f"staying: the pose {tuple(pose)} is not finite"
-            return self.planner.reported(Decision(reason=reason))
-        antenna = antenna_pose(pose, self._receiver)
-        observations = {
-            name: self.classifiers.classify(name, antenna, sweep) for name, sweep in sweeps.items()
-        }
-        walls = self.converter.convert(grid, pose.position)
-        self.tracks = self.tracker.update(antenna, observations, grid, walls)
-        decision = self.planner.plan_tour(pose, self.tracks, grid, walls, scan, time)
-        self.tracker.retire(each.id for each in decision.transmitters if each.found)
-        return decision
+        return self.process(pose, sweeps, grid, scan, time)
 
 
 def warm_up(parameters: Parameters | None = None) -> None:

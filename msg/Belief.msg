@@ -1,4 +1,4 @@
-# What is believed about the transmitter after one observation.
+# What is believed about one transmitter after one observation.
 
 # The search that this belongs to; see Search.
 string search_id

@@ -12,7 +12,6 @@ from tqdm import tqdm
 from mmwave_nav.benchmarks.search.tours import TourResult, run_tour
 from mmwave_nav.benchmarks.search.trial import Trial
 from mmwave_nav.cli.report import Report, aligned
-from mmwave_nav.estimation.tracker import UNHEARD
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.navigator import MultiNavigator
@@ -44,10 +43,10 @@ class SeveralRun:
         recorder.transmitters, told = list(truths.values()), set()
 
         def record(pose: Pose, sweeps: Mapping[str, Sweep], grid: Grid, decision: Decision) -> None:
-            target, self._grid = navigator.planner.tour.turns.target, grid
-            track = navigator.tracks.get(target) or navigator.tracks[UNHEARD]
-            recorder.transmitter, layout = truths.get(target), navigator.converter.walls
-            recorder.add(pose, track.observation, track.belief, layout, decision, grid)
+            self._grid = grid
+            recorder.transmitter = truths.get(navigator.planner.targets.target or "")
+            stages = navigator.observation, navigator.belief, navigator.converter.walls
+            recorder.add(pose, *stages, decision, grid)
             for each in decision.transmitters:
                 if each.found and each.id not in told:
                     told.add(each.id)

@@ -1,4 +1,4 @@
-"""The estimation stage: the belief grid, and the EKF bank that it seeds."""
+"""One transmitter's estimator: the belief grid, and the EKF bank that it seeds."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -1,8 +1,8 @@
-"""The estimation stage for several transmitters: an estimator for each id, on one wave map.
+"""The estimation stage: an estimator for each track, on one wave map.
 
-A receiver reports only what it hears, so the silence of the other ids is filled in. One more
-estimator hears nothing but that silence. It stands for everyone who is still unheard, and a new id
-starts as a copy of it.
+There is always a track for `ANYONE`. In a search for one transmitter it takes in every sweep. In a
+search by id it hears only silence, and each new id starts as a copy of it. A receiver reports only
+what it hears, so the silence of the other ids is filled in.
 """
 
 import logging
@@ -22,11 +22,10 @@ from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.observation import LinkState, Observation
+from mmwave_nav.radio.request import ANYONE, Request
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.radio.transmitters import Roster
 
-UNHEARD = ""
-"""The id of the track that stands for all who have not been heard."""
 UNNAMED = "unnamed"
 """The id of a transmitter whose sweeps carry none."""
 SILENT_METRES, SILENT_RADIANS = 0.2, 0.5
@@ -47,14 +46,13 @@ class Track:
 
 
 class Tracker:
-    def __init__(self, parameters: Parameters, ids: Iterable[str] = ()) -> None:
-        """Given `ids`, it passes over all others."""
+    def __init__(self, parameters: Parameters, request: Request, with_grid: bool = True) -> None:
         self.parameters = parameters
+        self.request = request
         self.position_sigma = 0.0
-        self._roster = Roster(ids)
-        self._is_closed = bool(self._roster.first)
         self._wave_map = WaveMap()
-        self._estimators = {UNHEARD: Estimator(parameters, wave_map=self._wave_map)}
+        self.estimators = {ANYONE: Estimator(parameters, with_grid, self._wave_map)}
+        self._roster = Roster(request.ids)
         self._tracks: dict[str, Track] = {}
         self._retired: set[str] = set()
         self._is_full = False
@@ -66,10 +64,10 @@ class Tracker:
         news = {
             name: _snapped(observation, antenna)
             for heard, observation in observations.items()
-            if (name := self._admit(heard, observation))
+            if (name := self._track_for(heard, observation)) is not None
         }
         silence = Observation(antenna, Sweep(), np.eye(len(LinkState))[LinkState.OUTAGE])
-        for name, estimator in self._estimators.items():
+        for name, estimator in self.estimators.items():
             last = self._tracks.get(name)
             if name in news or last is None or _has_left(last.observation.pose, antenna):
                 observation = news.get(name, silence)
@@ -84,26 +82,28 @@ class Tracker:
         for name in set(found) - self._retired:
             self._roster.enrol(name)
             self._retired.add(name)
-            self._estimators.pop(name, None)
+            self.estimators.pop(name, None)
             self._tracks.pop(name, None)
 
-    def _admit(self, heard: str, observation: Observation) -> str | None:
-        """The id in its one spelling, if it is tracked. An outage starts no track."""
-        heard, is_outage = heard.strip(), not len(observation.sweep)
-        if is_outage and not heard:
+    def _track_for(self, heard: str, observation: Observation) -> str | None:
+        """The track that takes this sweep, if one does. An outage starts no track."""
+        if not self.request.by_id:
+            return ANYONE
+        is_outage = not len(observation.sweep)
+        if is_outage and not heard.strip():
             return None
-        heard = heard or UNNAMED
-        if heard not in self._roster and (is_outage or self._is_closed):
+        heard = heard.strip() or UNNAMED
+        if heard not in self._roster and (is_outage or self.request.ids):
             return None
         name = self._roster.enrol(heard)
         if name is None and not self._is_full:
             self._is_full = True
             logger.warning(limits.TOO_MANY_IDS)
-        if name is None or name in self._retired or (is_outage and name not in self._estimators):
+        if name is None or name in self._retired or (is_outage and name not in self.estimators):
             return None
-        if name not in self._estimators:
+        if name not in self.estimators:
             shared = {id(each): each for each in (self._wave_map, self._wave_map.lattice)}
-            self._estimators[name] = deepcopy(self._estimators[UNHEARD], shared)
+            self.estimators[name] = deepcopy(self.estimators[ANYONE], shared)
         return name
 
 

@@ -4,10 +4,16 @@ from typing import Any
 
 import mmwave_nav.msg as msg
 from mmwave_nav.geometry import Pose
-from mmwave_nav.nodes.conversion.messages import antenna_pose, observation_message, to_sweep
+from mmwave_nav.nodes.conversion.messages import (
+    antenna_pose,
+    observation_message,
+    to_request,
+    to_sweep,
+)
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.radio.classifier import LinkClassifiers
+from mmwave_nav.radio.request import Request
 from mmwave_nav.radio.sweep import Sweep
 
 
@@ -18,7 +24,9 @@ class ClassifierNode(StageNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.classifiers, self._search = LinkClassifiers(self.parameters), msg.Search()
+        self.classifiers = LinkClassifiers(self.parameters)
+        self._search_id = ""
+        self._request = Request()
         self._output = self.advertise(topics.OBSERVATION)
         self.subscribe(topics.SEARCH, self._on_search)
         self.subscribe(topics.POSED_SWEEP, self._on_sweep)
@@ -30,11 +38,12 @@ class ClassifierNode(StageNode):
         self.classifiers.parameters = self.parameters
 
     def _on_search(self, search: msg.Search) -> None:
-        if search.id not in ("", self._search.id):
+        if search.id not in ("", self._search_id):
             self.classifiers = LinkClassifiers(self.parameters)
-        self._search = search
+        self._search_id = search.id
+        self._request = to_request(search)
 
     def _on_sweep(self, message: msg.PosedSweep) -> None:
-        name = message.transmitter_id if self._search.several else ""
+        name = self._request.key(message.transmitter_id)
         observation = self.classifiers.classify(name, antenna_pose(message), to_sweep(message))
         self._output.publish(observation_message(observation, message))

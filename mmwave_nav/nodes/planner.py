@@ -1,6 +1,5 @@
 """Chooses a goal and plans a path to it with each belief, while a search is on."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,15 @@ from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.navigator import warm_up
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.scans import scan_seen_from
-from mmwave_nav.nodes.conversion.several import to_roll, to_tracks
 from mmwave_nav.nodes.conversion.standard_messages import path_message, to_seconds
+from mmwave_nav.nodes.conversion.tracks import to_tracks
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.follower import BLIND_AHEAD, IN_THE_WAY
 from mmwave_nav.planning.planner import Planner
-from mmwave_nav.planning.several.planner import TourPlanner
+from mmwave_nav.radio.request import Request
 from mmwave_nav.scan import Scan
 
 SCAN_AGE = 1.0
@@ -40,7 +39,7 @@ class PlannerNode(StageNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.planner = Planner(self.parameters)
+        self.planner = Planner(self.parameters, Request())
         self._search = msg.Search()
         self._decision = Decision()
         self._walls: Walls | None = None
@@ -53,7 +52,6 @@ class PlannerNode(StageNode):
         self._hold = ""
         self.subscribe(topics.LAYOUT, self._on_layout)
         self.subscribe(topics.SEARCH, self._on_search)
-        self.subscribe(topics.BELIEF, self._on_belief)
         self.subscribe(topics.BELIEFS, self._on_beliefs)
 
     def prepare(self) -> None:
@@ -72,34 +70,27 @@ class PlannerNode(StageNode):
         if search.id != self._search.id:
             self._paths.publish(Path(header=self.map_header()))
             self._adopt(Decision(), self.map_header())
-            if search.several:
-                self.planner = TourPlanner(self.parameters, to_roll(search))
-            else:
-                self.planner = Planner(self.parameters)
+            found = map(messages.to_transmitter, search.found)
+            self.planner = Planner(self.parameters, messages.to_request(search), found=found)
         self._search = search
 
-    def _on_belief(self, message: msg.Belief) -> None:
-        if not self._search.several:
-            observation = messages.to_observation(message.observation)
-            news = observation, messages.to_belief(message)
-            self._decide(message.search_id, message.observation.sweep, self.planner.plan, news)
-
     def _on_beliefs(self, message: msg.Beliefs) -> None:
-        if isinstance(self.planner, TourPlanner):
-            news = (to_tracks(message),)
-            self._decide(message.search_id, message.sweep, self.planner.plan_tour, news)
-
-    def _decide(
-        self, search_id: str, sweep: msg.PosedSweep, plan: Callable[..., Decision], news: tuple
-    ) -> None:
-        grid, is_current = self._map.grid, search_id and search_id == self._search.id
+        sweep = message.sweep
+        grid = self._map.grid
+        is_current = message.search_id and message.search_id == self._search.id
         if not is_current or grid is None or self._walls is None:
             return
         if not self._decision.finished:  # An ending is repeated until the task has heard it.
             self.planner.position_sigma = sweep.position_sigma
             self.planner.is_held = self._was_held()
-            pose, stamp = messages.robot_pose(sweep), to_seconds(sweep.header.stamp)
-            decision = plan(pose, *news, grid, self._walls, self._scan_at(sweep), stamp)
+            decision = self.planner.plan(
+                messages.robot_pose(sweep),
+                to_tracks(message),
+                grid,
+                self._walls,
+                self._scan_at(sweep),
+                to_seconds(sweep.header.stamp),
+            )
             self._adopt(decision, sweep.header)
         decision = self._decision
         self._decisions.publish(messages.decision_message(decision, sweep.header, self._search))

@@ -14,12 +14,17 @@ from unique_identifier_msgs.msg import UUID
 import mmwave_nav.msg as msg
 from mmwave_nav.action import FindTransmitter, FindTransmitters
 from mmwave_nav.errors import InputError
-from mmwave_nav.nodes.conversion.messages import estimate_fields, to_decision, transmitter_message
+from mmwave_nav.nodes.conversion.messages import (
+    estimate_fields,
+    to_decision,
+    to_request,
+    transmitter_message,
+)
 from mmwave_nav.nodes.conversion.standard_messages import to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Decision, State, Transmitter
-from mmwave_nav.planning.several.wanted import checked_ids, require_default_strategy
+from mmwave_nav.radio.request import Request
 from mmwave_nav.visualization.style import announcement
 
 Result = FindTransmitter.Result
@@ -45,14 +50,14 @@ class _Task:
         """The fields that its action's result and feedback share."""
         if not self.search.several:
             return estimate_fields(self.decision.transmitter)
-        unheard = (Transmitter(name, State.UNHEARD) for name in checked_ids(self.search.ids, 0))
+        unheard = (Transmitter(name, State.UNHEARD) for name in to_request(self.search).ids)
         table = self.decision.transmitters or unheard
         return {"transmitters": [transmitter_message(each) for each in table]}
 
 
 class TaskNode(StageNode):
     role = "task"
-    declares = ("ros.autostart", "ros.time_limit")
+    declares = ("ros.autostart", "ros.time_limit", "search.strategy")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -81,8 +86,7 @@ class TaskNode(StageNode):
             if not goal.time_limit >= 0:
                 raise InputError(f"time_limit is {goal.time_limit}, not 0 or more")
             if isinstance(goal, FindTransmitters.Goal):
-                require_default_strategy(self.parameters)
-                checked_ids(goal.ids, goal.count)
+                Request.several(goal.ids, goal.count).check_strategy(self.parameters)
         except InputError as error:
             self.get_logger().error(f"goal refused: {error}")
             return GoalResponse.REJECT

@@ -7,14 +7,18 @@ import pytest
 
 from mmwave_nav import Grid, Navigator, Outcome, Parameters, Pose, Scan, Sweep
 from mmwave_nav.estimation.belief import Belief
+from mmwave_nav.estimation.tracker import Track
 from mmwave_nav.geometry import wrap_angle
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.planning.behaviours import course
 from mmwave_nav.planning.planner import Planner
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Strategy
+from mmwave_nav.radio.observation import Observation
+from mmwave_nav.radio.request import ANYONE, Request
 from mmwave_nav.sim.simulator import Simulator
 
 START, GOAL, DOOR = Pose(1.5, 1.0), np.array([4.5, 1.0]), (3.0, 1.0)
+SILENCE = {ANYONE: Track(Observation(START, Sweep(), np.eye(4)[0]), Belief(), 1)}
 
 
 class Told(Strategy):
@@ -50,14 +54,14 @@ class Run:
         parameters = Parameters().updated({"sim.lidar_range": 8.0, **values})
         self.simulator = Simulator(grid, start, None, parameters)
         self.robot, self.bodies = self.simulator.robot, self.simulator.bodies
-        self.planner = Planner(parameters, strategy or Told())
+        self.planner = Planner(parameters, Request(), strategy or Told())
         self.period, self.decisions = period, []
         self.scan, self.map = self.simulator.laser_scan, self.simulator.scan
         self.clock = lambda: self.simulator.time
 
     def step(self):
         pose, period = self.simulator.reported_pose, self.period
-        inputs = None, Belief(), self.map(), Walls(), self.scan(), self.clock()
+        inputs = SILENCE, self.map(), Walls(), self.scan(), self.clock()
         decision = self.planner.plan(pose, *inputs)
         assert len(decision.path) or decision.reason
         heading = course(decision.path) if len(decision.path) else decision.heading
@@ -124,20 +128,20 @@ def test_a_base_that_stops_short_of_its_paths_end_gets_on_after_backing_off():
 
 
 def test_slipping_wheels_are_no_progress():
-    planner = Planner(Parameters(), Told())
+    planner = Planner(Parameters(), Request(), Told())
     for step in range(50):  # SLAM pulls the pose back after each 0.2 m of odometry.
         pose = Pose(1.5 + 0.022 * (step % 10), 1.0)
-        decision = planner.plan(pose, None, Belief(), room(), Walls(), time=0.1 * step)
+        decision = planner.plan(pose, SILENCE, room(), Walls(), time=0.1 * step)
     assert len(planner.costmap.terrain.blocked) == 1
     assert not decision.finished
 
 
 @pytest.mark.parametrize("is_held", [False, True])
 def test_a_robot_that_cannot_move_ends_its_search_unless_it_is_held(is_held):
-    planner = Planner(Parameters().updated({"recovery.give_up_after": 20.0}), Told())
+    planner = Planner(Parameters().updated({"recovery.give_up_after": 20.0}), Request(), Told())
     planner.is_held = is_held
     for second in range(60):
-        decision = planner.plan(START, None, Belief(), room(), Walls(), time=float(second))
+        decision = planner.plan(START, SILENCE, room(), Walls(), time=float(second))
         if decision.finished:
             break
     assert decision.outcome is (Outcome.SEARCHING if is_held else Outcome.UNREACHABLE)
@@ -215,7 +219,9 @@ def test_a_forward_lidar_and_a_late_map_get_it_to_a_goal_behind_it(has_scan, per
 def test_a_route_may_pass_outside_a_map_that_ends_at_a_wall():
     cells = np.full((40, 120), -1, np.int8)
     cells[:, :60], cells[:, 60] = 0, 100
-    decision = Planner(Parameters(), Told()).plan(START, None, Belief(), Grid(cells, 0.05), Walls())
+    decision = Planner(Parameters(), Request(), Told()).plan(
+        START, SILENCE, Grid(cells, 0.05), Walls()
+    )
     assert decision.path[-1] == pytest.approx(GOAL)
 
 
@@ -237,9 +243,9 @@ def test_with_no_scan_it_drives_along_the_known_floor_to_make_the_map_grow():
 
 def test_the_strategys_time_never_runs_backwards():
     told, times = Told(), []
-    planner = Planner(Parameters(), told)
+    planner = Planner(Parameters(), Request(), told)
     for time in (100.0, 101.0, 3.0, 3.5, math.nan, None, 4.0, 4.0):
-        planner.plan(START, None, Belief(), room(), Walls(), time=time)
+        planner.plan(START, SILENCE, room(), Walls(), time=time)
         times.append(told.situation.time)
     assert np.diff(times) == pytest.approx([1.0, 0.1, 0.5, 0.1, 0.1, 0.1, 0.0])
 

@@ -17,6 +17,7 @@ from mmwave_nav.navigator import MultiNavigator
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.sim import SimParameters
 from mmwave_nav.planning.several.order import Prospect, prospects
+from mmwave_nav.planning.several.tour import Tour
 from mmwave_nav.planning.several.turns import Turns
 from mmwave_nav.sim.random_scenarios import route_lengths
 from mmwave_nav.sim.scenario import Scenario
@@ -86,7 +87,8 @@ class TourTrial(OfficeTrial):
             return MultiNavigator(parameters)
         navigator = MultiNavigator(parameters, count=len(ids))
         if self.tour == "first_heard":
-            navigator.planner.tour.turns = FirstHeard()
+            navigator.planner.strategy = tour = Tour(navigator.planner.targets)
+            tour.turns = FirstHeard(navigator.planner.targets)
         return navigator
 
 

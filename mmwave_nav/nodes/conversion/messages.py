@@ -22,7 +22,12 @@ from mmwave_nav.nodes.conversion.standard_messages import (
 )
 from mmwave_nav.planning.decision import Decision, Outcome, State, Transmitter
 from mmwave_nav.radio.observation import Observation
+from mmwave_nav.radio.request import Request
 from mmwave_nav.radio.sweep import Sweep
+
+
+def to_request(search: msg.Search) -> Request:
+    return Request.several(search.ids, search.count) if search.several else Request()
 
 
 def to_sweep(message: msg.Sweep | msg.PosedSweep) -> Sweep:

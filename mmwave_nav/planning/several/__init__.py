@@ -1,1 +1,1 @@
-"""One search for several transmitters: whom to seek next, and what is known of each."""
+"""The strategy of a search for several transmitters: whom to seek next."""

@@ -20,6 +20,7 @@ from mmwave_nav.mapping.reach import Floats
 from mmwave_nav.mapping.routes import Indices
 from mmwave_nav.navigator import Navigator
 from mmwave_nav.radio.observation import Observation
+from mmwave_nav.radio.request import ANYONE
 from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.training.belief.worlds import Lesson
 
@@ -46,7 +47,7 @@ def run_episodes(lesson: Lesson, model: GridModel, rng: np.random.Generator) -> 
     simulator, moves_to, move_distance = lesson.simulator, lesson.moves_to, rng.uniform(1.0, 4.0)
     navigator = Navigator(simulator.parameters.updated(QUICK))
     sought = _Record(simulator, BeliefGrid(model))
-    navigator.estimator.grid = sought.grid
+    navigator.tracker.estimators[ANYONE].grid = sought.grid
     others = [_Record(each, BeliefGrid(model, sought.grid.map)) for each in lesson.bystanders]
     for _ in range(MOST_STEPS):
         assert simulator.transmitter is not None

@@ -140,7 +140,7 @@ def test_it_squeezes_past_a_find_in_a_narrow_corridor_rather_than_give_up():
     simulator = Simulator(corridor, Pose(0.5, 0.3), (2.5, 0.475), PARAMETERS, others=places)
     navigator, gaps, reasons = MultiNavigator(PARAMETERS, count=2), [], set()
     estimate = Estimate(simulator.transmitter, np.eye(2) / 100)
-    navigator.planner.roll.found["1"] = Transmitter("1", State.FOUND, estimate)
+    navigator.planner.targets.found["1"] = Transmitter("1", State.FOUND, estimate)
 
     def watch(pose, sweeps, grid, decision):
         reasons.add(decision.reason)
@@ -156,7 +156,7 @@ def test_a_find_in_a_narrow_corridor_lets_the_robot_by_once_a_target_is_put_off(
     simulator = Simulator(corridor, Pose(0.5, 0.3), (2.5, 0.475), PARAMETERS, others=places)
     navigator = MultiNavigator(PARAMETERS, count=2)
     estimate = Estimate(simulator.transmitter, np.eye(2) / 100)
-    navigator.planner.roll.found["1"] = Transmitter("1", State.FOUND, estimate)
+    navigator.planner.targets.found["1"] = Transmitter("1", State.FOUND, estimate)
 
     def has_way_past():
         run_tour(navigator, simulator, 2)
@@ -164,7 +164,7 @@ def test_a_find_in_a_narrow_corridor_lets_the_robot_by_once_a_target_is_put_off(
         return terrain.route(np.array([0.5, 0.5]), np.array([3.3, 0.5])).points[-1, 0] > 3
 
     assert not has_way_past()
-    navigator.planner.tour.turns.put_off()
+    navigator.planner.targets.defer_target()
     assert has_way_past()
 
 
