@@ -22,10 +22,11 @@ MAY_IMPORT = {
     "sim": SENSING,
     "recordings": NAVIGATION,
     "visualization": NAVIGATION,
-    "training": NAVIGATION | {"sim"},
+    "closed_loop": NAVIGATION | {"sim", "visualization"},
+    "training": NAVIGATION | {"sim", "closed_loop"},
     "nodes": PRODUCT,
-    "benchmarks": PRODUCT - {"nodes", "msg", "action"} | {"training"},
-    "cli": PRODUCT | {"training", "benchmarks", "__init__"},
+    "benchmarks": PRODUCT - {"nodes", "msg", "action"} | {"closed_loop", "training"},
+    "cli": PRODUCT | {"closed_loop", "training", "benchmarks", "__init__"},
     "__main__": {"cli"},
 }
 ROS = re.compile(r"rclpy|tf2_|tf_transformations|rosidl|ament|builtin_interfaces|rcl_|\w+_msgs\b")
@@ -112,6 +113,12 @@ def test_no_chain_of_imports_leads_a_stage_to_ground_truth(module):
     reached = reached_from(f"mmwave_nav.{module}")
     assert reached
     assert [other for other in reached if other.startswith("mmwave_nav.sim.")] == []
+
+
+def test_run_needs_nothing_of_the_benchmarks():
+    reached = reached_from("mmwave_nav.cli.run")
+    assert "mmwave_nav.closed_loop.loop" in reached
+    assert [other for other in reached if other.startswith("mmwave_nav.benchmarks")] == []
 
 
 def test_the_top_of_nodes_holds_nodes_alone():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mmwave_nav import Grid, InputError, Navigator, Outcome, Parameters, Pose, Sweep
-from mmwave_nav.benchmarks.search.protocol import run_search
+from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.estimation.belief import CHI2_95
 from mmwave_nav.geometry import bearing, points_along
 from mmwave_nav.planning.strategy import Goal, Strategy

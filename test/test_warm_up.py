@@ -7,7 +7,7 @@ SEARCHES = """
 import gc, re
 from numba.core.dispatcher import Dispatcher
 from mmwave_nav import Navigator, Parameters
-from mmwave_nav.benchmarks.search.protocol import run_search
+from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.navigator import warm_up
 from mmwave_nav.sim.buildings import chosen_scenario
 

@@ -17,9 +17,10 @@ from mmwave_nav.benchmarks.search.journal import Journal
 from mmwave_nav.benchmarks.search.report import ReportWriter
 from mmwave_nav.benchmarks.search.runner import cluster, run_trials
 from mmwave_nav.benchmarks.search.summary import summarize, tables
-from mmwave_nav.benchmarks.search.trial import ORACLE, SETTINGS, SIGMAS, STRATEGIES, Trial
+from mmwave_nav.benchmarks.search.trial import SETTINGS, SIGMAS, Trial
 from mmwave_nav.cli import options
 from mmwave_nav.cli.report import Report, aligned
+from mmwave_nav.closed_loop.rehearsal import ORACLE, STRATEGIES
 from mmwave_nav.errors import InputError
 from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import atomic_write, unused_path

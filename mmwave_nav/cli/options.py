@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from mmwave_nav.benchmarks.search.protocol import MAX_STEPS
+from mmwave_nav.closed_loop.loop import MAX_STEPS
 from mmwave_nav.errors import InputError
 from mmwave_nav.parameters import Parameters
 

@@ -6,33 +6,34 @@ find all that were asked for, and writes a table and a map of them too.
 """
 
 import argparse
-import math
-from collections.abc import Mapping
+import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
 from tqdm import tqdm
 
-from mmwave_nav.benchmarks.search.protocol import SearchResult
-from mmwave_nav.benchmarks.search.trial import SIMULATED_MAP, STRATEGIES, Trial
 from mmwave_nav.cli import options
 from mmwave_nav.cli.report import Report
-from mmwave_nav.cli.run_several import SeveralRun, Watcher
+from mmwave_nav.cli.run_report import headline, report_one, report_several
+from mmwave_nav.closed_loop.loop import Step
+from mmwave_nav.closed_loop.rehearsal import SIMULATED_MAP, STRATEGIES, Rehearsal, record_step
+from mmwave_nav.closed_loop.results import Result, run_search, run_tour
 from mmwave_nav.files.output import atomic_write, unused_path
-from mmwave_nav.geometry import Pose
-from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.planning.decision import Decision
-from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.radio.request import Request
 from mmwave_nav.sim.buildings import chosen_scenario
-from mmwave_nav.visualization.replay import Recorder, write_animation, write_picture, write_replay
+from mmwave_nav.visualization.findings import write_findings
+from mmwave_nav.visualization.replay import write_animation, write_picture, write_replay
+from mmwave_nav.visualization.style import announcement
 
 EXAMPLE = """mmwave-nav run --map office --tx 2 9.8 --start 16 1.5 --animation
   mmwave-nav run --map office --tx 2 9.8 --tx 15 10 --tx 3 2 --everyone"""
 SWEEP_PERIOD_S = 0.5
 """Steps have no duration, but a bag needs stamps."""
 
-_Step = tuple[Pose, Mapping[str, Sweep], Grid]
+Judged = TypeVar("Judged", bound=Result)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,6 +55,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Report:
+    search = _Search(_parameters(arguments), arguments)
+    folder = unused_path(Path(arguments.out, "search"))
+    with atomic_write(folder) as staging:
+        staging.mkdir()
+        report, files = search.run(staging)
+        files["picture"] = staging / "search.png"
+        write_picture(files["picture"], search.recorder)
+        files["replay"] = staging / "search.html"
+        write_replay(files["replay"], search.recorder)
+        if arguments.animation:
+            files["animation"] = staging / "search.gif"
+            write_animation(files["animation"], search.recorder)
+        if arguments.bag:
+            files["bag"] = staging / "bag"
+            search.write_bag(files["bag"])
+    files = {name: folder / path.name for name, path in files.items()}
+    lines = [report.text, *(f"{name.capitalize()}: {path}" for name, path in files.items())]
+    return Report("\n".join(lines), report.fields | files, report.status)
+
+
+def _parameters(arguments: argparse.Namespace) -> Parameters:
     places, surveys = arguments.tx or [], arguments.survey or []
     flags = {
         "sim.map": arguments.map,
@@ -67,81 +89,58 @@ def run(arguments: argparse.Namespace) -> Report:
         {name: value for name, value in flags.items() if value is not None}
     )
     options.allow_own_strategy(parameters.search.strategy)
-    trial = Trial(chosen_scenario(parameters.sim), parameters, arguments.max_steps)
-    is_several = trial.scenario.others or arguments.everyone or arguments.count
-    kind = SeveralRun(trial, arguments) if is_several else _SingleRun(trial)
-    writers = {"picture": (write_picture, "png"), "replay": (write_replay, "html")}
-    if arguments.animation:
-        writers["animation"] = write_animation, "gif"
-
-    folder = unused_path(Path(arguments.out, "search"))
-    with atomic_write(folder) as staging:
-        recorder, steps = _search(kind)
-        staging.mkdir()
-        files = kind.write(staging) if isinstance(kind, SeveralRun) else {}
-        for name, (write, suffix) in writers.items():
-            write(files.setdefault(name, staging / f"search.{suffix}"), recorder)
-        if arguments.bag:
-            _write_bag(files.setdefault("bag", staging / "bag"), parameters, steps)
-    files = {name: folder / path.name for name, path in files.items()}
-    report = kind.report()
-    lines = [report.text, *(f"{name.capitalize()}: {path}" for name, path in files.items())]
-    return Report("\n".join(lines), report.fields | files, report.status)
+    return parameters
 
 
-class _SingleRun:
-    def __init__(self, trial: Trial) -> None:
-        self._trial, self._result = trial, SearchResult()
+class _Search:
+    def __init__(self, parameters: Parameters, arguments: argparse.Namespace) -> None:
+        rehearsal = Rehearsal(chosen_scenario(parameters.sim), parameters)
+        self._simulator = rehearsal.seeded_simulator()
+        ids = list(self._simulator.transmitters)
+        request = Request()
+        if rehearsal.scenario.others or arguments.everyone or arguments.count:
+            request = Request.several(() if arguments.everyone else ids, arguments.count or 0)
+        self._navigator = rehearsal.navigator(self._simulator, request)
+        self._max_steps = arguments.max_steps * max(len(ids), 1)
+        self._steps: list[Step] = []
+        self.recorder = rehearsal.recorder(self._navigator, self._simulator)
 
-    def search(self, watch: Watcher) -> Recorder:
-        self._result, recorder = self._trial.record(
-            lambda step: watch(step.pose, {"": step.sweep}, step.grid, step.decision)
-        )
-        return recorder
+    def run(self, folder: Path) -> tuple[Report, dict[str, Path]]:
+        """Gives the files that it wrote in `folder` too: with several, a table and a map."""
+        request = self._navigator.request
+        if not request.by_id:
+            return report_one(self._watch(run_search)), {}
+        result = self._watch(run_tour)
+        trail = np.array([step.pose.position for step in self._steps])
+        transmitters = result.decision.transmitters
+        files = write_findings(folder, headline(result), transmitters, self._steps[-1].grid, trail)
+        return report_several(result, request.count or len(self._simulator.transmitters)), files
 
-    def report(self) -> Report:
-        result, estimate = self._result, self._result.decision.transmitter
-        fields = {"reason": result.decision.reason, "transmitter": estimate and vars(estimate)}
-        return Report(
-            "\n".join(_describe(result)), result.measures() | fields, int(not result.found)
-        )
+    def write_bag(self, path: Path) -> None:
+        from mmwave_nav.recordings.bag_writer import write_bag  # Slow to import.
 
+        key = self._navigator.request.key
+        with write_bag(path, self._simulator.parameters) as bag:
+            for number, step in enumerate(self._steps, start=1):
+                sweeps = {key(name): sweep for name, sweep in step.sweeps.items()}
+                bag.add(number * SWEEP_PERIOD_S, step.pose, sweeps)
+            bag.add_map(len(self._steps) * SWEEP_PERIOD_S, self._steps[-1].grid)
 
-def _search(kind: _SingleRun | SeveralRun) -> tuple[Recorder, list[_Step]]:
-    steps: list[_Step] = []
-    # The bar stays hidden until a step is done, so that bad input is the only line of its run.
-    with tqdm(bar_format="step {n}{postfix}", mininterval=0.5, miniters=1, delay=1e-6) as bar:
+    def _watch(self, run_it: Callable[..., Judged]) -> Judged:
+        """Show and record each step. Each find is printed at once."""
+        announced: set[str] = set()
 
-        def show(pose: Pose, sweeps: Mapping[str, Sweep], grid: Grid, decision: Decision) -> None:
-            steps.append((pose, sweeps, grid))
-            bar.set_postfix_str(f"at ({pose.x:.1f}, {pose.y:.1f}): {decision.reason}", False)
+        def on_step(step: Step) -> None:
+            self._steps.append(step)
+            record_step(self.recorder, step, self._navigator, self._simulator)
+            for each in step.decision.transmitters:
+                if each.found and each.id not in announced:
+                    announced.add(each.id)
+                    tqdm.write(announcement(each), file=sys.stderr)
+            x, y, _ = step.pose
+            bar.set_postfix_str(f"at ({x:.1f}, {y:.1f}): {step.decision.reason}", False)
             bar.update()
 
-        return kind.search(show), steps
-
-
-def _write_bag(path: Path, parameters: Parameters, steps: list[_Step]) -> None:
-    from mmwave_nav.recordings.bag_writer import write_bag  # Slow to import.
-
-    with write_bag(path, parameters) as bag:
-        for number, (pose, sweeps, _) in enumerate(steps, start=1):
-            bag.add(number * SWEEP_PERIOD_S, pose, sweeps)
-        bag.add_map(len(steps) * SWEEP_PERIOD_S, steps[-1][2])
-
-
-def _describe(result: SearchResult) -> list[str]:
-    if result.found:
-        verdict = "Found the transmitter"
-    elif result.false_stop:
-        verdict = "Not found: stopped at the wrong place"
-    elif result.decision.finished:
-        verdict = f"Not found ({result.decision.reason})"
-    else:
-        verdict = "Not found: ran out of steps (see --max-steps)"
-    effort = f"{result.steps} steps and {result.driven_m:.1f} m"
-    lines = [f"{verdict} after {effort}. Collisions: {result.collisions}."]
-    if estimate := result.decision.transmitter:
-        x, y = estimate.position
-        truth = "" if math.isnan(result.error_m) else f", {result.error_m:.2f} m from the truth"
-        lines.append(f"Estimate: ({x:.2f}, {y:.2f}) ± {estimate.sigma:.2f} m{truth}")
-    return lines
+        # The bar stays hidden until a step is done, so that bad input is the only line of its run.
+        with tqdm(bar_format="step {n}{postfix}", mininterval=0.5, miniters=1, delay=1e-6) as bar:
+            return run_it(self._navigator, self._simulator, self._max_steps, on_step)

@@ -1,7 +1,7 @@
 """A robot with a lidar and a radio, in a building that only this object knows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -174,13 +174,16 @@ class Simulator:
         shadows_db = self.bodies.shadows_db(antenna, link.aoa, self.transmitters[name])
         return replace(link, snr_db=link.snr_db - shadows_db)
 
+    def links(self) -> dict[str, Link]:
+        return {name: self.link(name) for name in self.transmitters}
+
     def sweep(self, link: Link | None = None) -> Sweep:
         """What the receiver reports. Pass `link()` if it is at hand."""
         return receive(link or self.link(), self.pose.yaw, self.parameters, self._rng)
 
-    def sweeps(self) -> dict[str, Sweep]:
+    def sweeps(self, links: Mapping[str, Link] | None = None) -> dict[str, Sweep]:
         """By id, of those that are heard: a receiver knows nothing of the others."""
-        sweeps = {name: self.sweep(self.link(name)) for name in self.transmitters}
+        sweeps = {name: self.sweep(link) for name, link in (links or self.links()).items()}
         return {name: sweep for name, sweep in sweeps.items() if len(sweep)}
 
     def step(self, path: Array, heading: float | None = None) -> None:

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from mmwave_nav import Grid, Navigator, Outcome, Parameters, Pose, Sweep
-from mmwave_nav.benchmarks.search.protocol import run_search
-from mmwave_nav.benchmarks.search.trial import SIMULATED_MAP, Trial
+from mmwave_nav.benchmarks.search.trial import Trial
+from mmwave_nav.closed_loop.rehearsal import SIMULATED_MAP
+from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis, Propagation
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.terrain import Terrain

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from mmwave_nav import Grid, InputError, Navigator, Parameters, Pose
-from mmwave_nav.benchmarks.search.oracle import Oracle
-from mmwave_nav.benchmarks.search.protocol import run_search
+from mmwave_nav.closed_loop.oracle import Oracle
+from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.sim.buildings import built_in
 from mmwave_nav.sim.simulator import Simulator
 

@@ -10,11 +10,12 @@ import time
 import numpy as np
 
 from mmwave_nav.benchmarks.search import offices
+from mmwave_nav.closed_loop.loop import closed_loop
 from mmwave_nav.navigator import MultiNavigator, Navigator, warm_up
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.sim.floor_plans import draw_floor
-from mmwave_nav.sim.simulator import Simulator
+from mmwave_nav.sim.simulator import FIRST, Simulator
 
 IDS, FLOORS, MOST_STEPS = 8, 6, 100
 PARAMETERS = Parameters().updated(offices.SETTINGS | offices.WORLD | {"sim.walls": "plasterboard"})
@@ -28,18 +29,16 @@ def step_seconds(rng: np.random.Generator) -> list[tuple[float, float]]:
     simulator = Simulator(
         floor.furnished, start, first, PARAMETERS, walls=floor.walls, others=others
     )
-    several, single, pairs = MultiNavigator(PARAMETERS), Navigator(PARAMETERS), []
-    for _ in range(MOST_STEPS):
-        pose, grid, sweeps = simulator.pose, simulator.scan(), simulator.sweeps()
-        scan, began = simulator.laser_scan(), time.process_time()
-        decision = several.step(pose, sweeps, grid, scan, simulator.time)
-        between = time.process_time()
-        single.step(pose, sweeps.get("1", Sweep()), grid, scan, simulator.time)
-        if any(each.found for each in decision.transmitters):
+    single = Navigator(PARAMETERS)
+    pairs = []
+    for step in closed_loop(MultiNavigator(PARAMETERS), simulator, MOST_STEPS):
+        if any(each.found for each in step.decision.transmitters):
             break
-        if len(decision.transmitters) == IDS:
-            pairs.append((between - began, time.process_time() - between))
-        simulator.step(decision.path, decision.heading)
+        sweep = step.sweeps.get(FIRST, Sweep())
+        began = time.process_time()
+        single.step(step.pose, sweep, step.grid, step.scan, simulator.time)
+        if len(step.decision.transmitters) == IDS:
+            pairs.append((step.seconds, time.process_time() - began))
     return pairs
 
 

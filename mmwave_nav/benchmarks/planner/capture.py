@@ -6,13 +6,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mmwave_nav.benchmarks.planner.checks import occupied_outlines, swept_clearance, touches
-from mmwave_nav.benchmarks.search.protocol import Step, run_search
 from mmwave_nav.benchmarks.search.trial import Trial
+from mmwave_nav.closed_loop.loop import Step
+from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.estimation.ekf_bank.mirrors import apparent_source
 from mmwave_nav.geometry import Array
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.belief_space.task import Task
+from mmwave_nav.planning.ipddp.result import Status
 from mmwave_nav.planning.trajectory import Trajectory, TrajectoryOptimizer
 
 KINDS = DEFAULT, LOS, REFLECTED = "default strategy", "line of sight", "reflected"
@@ -76,7 +78,7 @@ def capture(trial: Trial) -> Capture:
             obstacles = occupied_outlines(step.grid, trajectory.points, radius)
             solves.append(
                 Solve(
-                    converged=trajectory.status == "converged",
+                    converged=trajectory.status == Status.CONVERGED.text,
                     touches=touches(trajectory.points, obstacles, radius),
                     starts_in_contact=swept_clearance(trajectory.points[:1], obstacles) < radius,
                     used=step.decision.optimized or not len(step.decision.path),

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from tqdm import tqdm
 
-from mmwave_nav.benchmarks.search.protocol import Step, run_search, step_times
 from mmwave_nav.benchmarks.search.trial import Row, Trial
+from mmwave_nav.closed_loop.loop import Step
+from mmwave_nav.closed_loop.results import run_search, step_times
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.sim.scenario import Scenario
 

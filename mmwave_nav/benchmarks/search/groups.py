@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from mmwave_nav.benchmarks.search.offices import OfficeTrial
-from mmwave_nav.benchmarks.search.tours import OneByOne, Searcher, run_tour
+from mmwave_nav.benchmarks.search.one_by_one import OneByOne
 from mmwave_nav.benchmarks.search.trial import Row
+from mmwave_nav.closed_loop.loop import Searcher
+from mmwave_nav.closed_loop.rehearsal import without_truth
+from mmwave_nav.closed_loop.results import run_tour
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array
 from mmwave_nav.navigator import MultiNavigator
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.parameters.sim import SimParameters
 from mmwave_nav.planning.several.order import Prospect, prospects
 from mmwave_nav.planning.several.tour import Tour
 from mmwave_nav.planning.several.turns import Turns
@@ -73,7 +75,7 @@ class TourTrial(OfficeTrial):
     def run(self) -> Row:
         _, simulator = self.set_up()
         ids = list(simulator.transmitters)
-        searcher = self._searcher(replace(simulator.parameters, sim=SimParameters()), ids)
+        searcher = self._searcher(without_truth(simulator.parameters), ids)
         counts = {"transmitters": len(ids), "cut_off": _cut_off(simulator)}
         result = run_tour(searcher, simulator, self.max_steps * len(ids))
         sim = self.parameters.sim

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from mmwave_nav.benchmarks.search.oracle import Oracle
-from mmwave_nav.benchmarks.search.protocol import SearchResult
 from mmwave_nav.benchmarks.search.trial import Row, Trial
+from mmwave_nav.closed_loop.oracle import Oracle
+from mmwave_nav.closed_loop.results import RAN_OVER_M, SearchResult
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
@@ -26,8 +26,6 @@ FOUND_M = 1.25
 """A stop within this distance counts: the robot's own pose is in doubt too."""
 CELL_M = 0.05
 """A map places a wall no better than this, so the body may overlap one by as much."""
-RAN_OVER_M = 0.1
-"""Between the robot's edge and the transmitter."""
 SETTINGS = {
     "robot.radius": RADIUS_M,
     "search.arrival_radius": REACH_M,

@@ -107,4 +107,4 @@ def _replay_name(index: int) -> str:
 
 
 def _record(index: int, trial: Trial) -> tuple[int, Recorder]:
-    return index, trial.record()[1]
+    return index, trial.record()

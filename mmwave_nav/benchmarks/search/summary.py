@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mmwave_nav.benchmarks.search.protocol import step_times
 from mmwave_nav.benchmarks.search.trial import Row
+from mmwave_nav.closed_loop.results import step_times
 from mmwave_nav.geometry import Array
 from mmwave_nav.radio.observation import LinkState
 

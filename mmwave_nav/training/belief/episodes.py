@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mmwave_nav.closed_loop.loop import closed_loop
 from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, View, block_of
 from mmwave_nav.estimation.belief_grid.measurement import Measurements
 from mmwave_nav.estimation.belief_grid.model import GridModel
@@ -44,28 +45,24 @@ class Episode(NamedTuple):
 
 def run_episodes(lesson: Lesson, model: GridModel, rng: np.random.Generator) -> list[Episode]:
     """One for the transmitter that is sought, and one for each bystander."""
-    simulator, moves_to, move_distance = lesson.simulator, lesson.moves_to, rng.uniform(1.0, 4.0)
+    simulator, moves_to = lesson.simulator, lesson.moves_to
+    move_distance = rng.uniform(1.0, 4.0)
     navigator = Navigator(simulator.parameters.updated(QUICK))
     sought = _Record(simulator, BeliefGrid(model))
     navigator.tracker.estimators[ANYONE].grid = sought.grid
     others = [_Record(each, BeliefGrid(model, sought.grid.map)) for each in lesson.bystanders]
-    for _ in range(MOST_STEPS):
-        assert simulator.transmitter is not None
-        pose, known = simulator.pose, simulator.scan()
-        if moves_to is not None and math.dist(pose[:2], simulator.transmitter) < move_distance:
-            simulator.place_transmitter(moves_to, lesson.survey_there)
-            moves_to = None
-        decision = navigator.step(pose, simulator.sweep(), known, time=simulator.time)
+    for step in closed_loop(navigator, simulator, MOST_STEPS):
         sought.add_step()
         for other in others:
-            other.simulator.robot.pose = pose
-            heard = Observation(pose, other.simulator.sweep(), np.full(4, 0.25))
-            walls = navigator.converter.walls
-            other.grid.update(heard, known, walls, other.simulator.parameters.receiver)
+            other.simulator.robot.pose = step.pose
+            heard = Observation(step.pose, other.simulator.sweep(), np.full(4, 0.25))
+            receiver = other.simulator.parameters.receiver
+            other.grid.update(heard, step.grid, navigator.converter.walls, receiver)
             other.add_step()
-        if decision.finished:
-            break
-        simulator.step(decision.path, decision.heading)
+        assert simulator.transmitter is not None
+        if moves_to is not None and math.dist(step.pose[:2], simulator.transmitter) < move_distance:
+            simulator.place_transmitter(moves_to, lesson.survey_there)
+            moves_to = None
     return [record.episode(rng) for record in (sought, *others)]
 
 

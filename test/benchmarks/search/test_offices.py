@@ -7,7 +7,7 @@ import pytest
 
 from mmwave_nav import Grid, Navigator, Outcome, Parameters, Pose
 from mmwave_nav.benchmarks.search import offices
-from mmwave_nav.benchmarks.search.protocol import run_search
+from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.files.map_writer import write_map
 from mmwave_nav.planning.strategy import Ending, Strategy
 from mmwave_nav.sim.scenario import Scenario, read_scenarios

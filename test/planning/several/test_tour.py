@@ -18,7 +18,7 @@ from mmwave_nav import (
     Sweep,
     Transmitter,
 )
-from mmwave_nav.benchmarks.search.tours import run_tour
+from mmwave_nav.closed_loop.results import run_tour
 from mmwave_nav.occupancy import FREE, OCCUPIED
 from mmwave_nav.sim.simulator import Simulator
 
@@ -42,13 +42,13 @@ def rooms(is_east_sealed=False):
     return Grid(cells, 0.05)
 
 
-def search(places, grid=None, on_step=None, start=START, **wanted):
+def search(places, grid=None, on_step=lambda *_: None, start=START, **wanted):
     first, *others = places
     others = [(each, None) for each in others]
     simulator = Simulator(grid or rooms(), start, first, PARAMETERS, others=others)
     simulator.reached_m = 1.0
-    watch = on_step and (lambda pose, sweeps, grid, decision: on_step(simulator, decision))
-    result = run_tour(MultiNavigator(PARAMETERS, **wanted), simulator, 500, watch)
+    navigator = MultiNavigator(PARAMETERS, **wanted)
+    result = run_tour(navigator, simulator, 500, lambda step: on_step(simulator, step.decision))
     assert all(result.finds.values()) and not result.ran_over and not result.collisions
     return result, {each.id: each for each in result.decision.transmitters}
 
@@ -142,9 +142,9 @@ def test_it_squeezes_past_a_find_in_a_narrow_corridor_rather_than_give_up():
     estimate = Estimate(simulator.transmitter, np.eye(2) / 100)
     navigator.planner.targets.found["1"] = Transmitter("1", State.FOUND, estimate)
 
-    def watch(pose, sweeps, grid, decision):
-        reasons.add(decision.reason)
-        gaps.append(math.dist(pose.position, simulator.transmitter))
+    def watch(step):
+        reasons.add(step.decision.reason)
+        gaps.append(math.dist(step.pose.position, simulator.transmitter))
 
     assert run_tour(navigator, simulator, 400, watch).decision.arrived
     assert "trying again the ways that were blocked" in reasons

@@ -1,10 +1,10 @@
-"""The benchmark's protocol and measures, with scripted navigators."""
+"""The closed loop and its measures, with scripted navigators."""
 
 import numpy as np
 import pytest
 
 from mmwave_nav import Decision, Estimate, Grid, Outcome, Pose
-from mmwave_nav.benchmarks.search.protocol import run_search
+from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.occupancy import UNKNOWN
 from mmwave_nav.sim.simulator import Simulator
 
@@ -19,7 +19,7 @@ class Script:
         self.decisions = iter(decisions)
         self.poses, self.unknown = [], []
 
-    def step(self, pose, sweep, grid):
+    def process(self, pose, sweeps, grid, scan, time):
         self.poses.append(pose)
         self.unknown.append(int((grid.cells == UNKNOWN).sum()))
         return next(self.decisions, Decision())

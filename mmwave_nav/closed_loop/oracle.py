@@ -1,4 +1,4 @@
-"""The benchmark's lower bound."""
+"""A lower bound on any strategy's drive."""
 
 import math
 from collections.abc import Callable
