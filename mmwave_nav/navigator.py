@@ -156,7 +156,8 @@ def warm_up(parameters: Parameters | None = None) -> None:
         Propagation.KNOWN_WALL, Estimate(np.ones(2), np.eye(2)), 1.0, mirrors=wall
     )
     traced_path(mirrored, pose.position)
-    terrain = navigator.planner.costmap.terrain
-    terrain.block(np.ones(2), 0.1)
-    terrain.close_unknown(pose.position, 1.0)
-    remainder(terrain.route_on_known_floor(pose.position, np.ones(2), 0.1), pose.position)
+    costmap = navigator.planner.costmap
+    costmap.add_bump(np.ones(2), 0.0)
+    costmap.keep_off({"": pose.position + 0.5}, pose.position)
+    costmap.close_unknown(pose.position)
+    remainder(costmap.terrain.route_on_known_floor(pose.position, np.ones(2), 0.1), pose.position)

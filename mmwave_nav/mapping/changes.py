@@ -4,12 +4,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.occupancy import Cells
 
 Box = tuple[slice, slice]
 """Rows and columns of a grid."""
+
+
+def whole(cells: Cells) -> Box:
+    return slice(0, cells.shape[0]), slice(0, cells.shape[1])
+
+
+def around(grid: Grid, point: Array, metres: float) -> Box:
+    """The cells within so many metres of a point, each way. It is empty far off the grid."""
+    middle = grid.to_cells(point)
+    reach = metres / grid.resolution
+    top, left = np.clip(middle - reach, 0, grid.cells.shape).astype(int)
+    end, right = np.clip(middle + reach + 1, 0, grid.cells.shape).astype(int)
+    return slice(top, end), slice(left, right)
 
 
 @dataclass(frozen=True)
@@ -29,7 +43,7 @@ class ChangeTracker:
         last = self._last
         if last is None or _geometry(last) != _geometry(grid):
             self._last = Grid(grid.cells.copy(), grid.resolution, grid.origin)
-            return Change((slice(0, grid.cells.shape[0]), slice(0, grid.cells.shape[1])), True)
+            return Change(whole(grid.cells), True)
         top, end, left, right = _catch_up(last.cells, grid.cells)
         return Change((slice(top, end), slice(left, right)), False) if top < end else None
 

@@ -1,10 +1,12 @@
 """The distance from each cell to the nearest obstacle, kept up to date box by box."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.changes import Box
 from mmwave_nav.occupancy import OCCUPIED, Cells
@@ -12,11 +14,25 @@ from mmwave_nav.occupancy import OCCUPIED, Cells
 Clearance = NDArray[np.float32]
 """Metres between a cell's centre and the nearest occupied cell's centre, up to some ceiling."""
 BLOCKED = 1e-3
-"""The clearance in a blocked spot: too little for any robot, but not the zero that stops sight."""
+"""The clearance in a disc: too little for any robot, but not the zero that stops sight."""
 BERTH = 0.3
-"""Metres by which a route keeps farther from a blocked spot than from a wall, where it can."""
+"""Metres by which a route keeps farther from a disc than from a wall, where it can."""
 DISCOUNT = 0.8
 """The share of the room within that berth which does not count."""
+
+
+class Disc(NamedTuple):
+    """Something that the robot must keep off but that hides nothing, in the map's frame."""
+
+    x: float
+    y: float
+    radius: float
+    is_solid: bool = True
+    """If it is not, it bars no route, and routes only keep their berth from it where they can."""
+
+    @property
+    def centre(self) -> Array:
+        return np.array([self.x, self.y])
 
 
 def grown(box: Box, cells: int, shape: tuple[int, ...]) -> Box:
@@ -85,11 +101,12 @@ def _transform(
 def keep_out(
     clearance: Clearance,
     disc: tuple[float, float, float],
+    least: float,
     resolution: float,
     needed: float,
     ceiling: float,
 ) -> None:
-    """Lower the clearance around a disc: its row, its column, and its radius in metres.
+    """Lower the clearance to no less than `least` around a disc: row, column, radius in metres.
 
     The disc is a guess. So past the `needed` clearance, the room around it counts for less.
     """
@@ -99,4 +116,4 @@ def keep_out(
         for column in range(max(int(x - reach), 0), min(int(x + reach) + 1, clearance.shape[1])):
             gap = math.hypot(row + 0.5 - y, column + 0.5 - x) * resolution - radius
             room = gap - min(DISCOUNT * max(gap - needed, 0.0), BERTH)
-            clearance[row, column] = min(clearance[row, column], max(room, BLOCKED))
+            clearance[row, column] = min(clearance[row, column], max(room, least))

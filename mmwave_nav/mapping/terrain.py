@@ -1,16 +1,18 @@
 """The map as a round robot can use it: what it sees, where it fits, and how it gets there."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mmwave_nav.geometry import Array, Pose, arc_lengths, direction
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping import routes
-from mmwave_nav.mapping.changes import Box, ChangeTracker
-from mmwave_nav.mapping.clearance import BERTH, BLOCKED, grown, keep_out, refresh_clearance
+from mmwave_nav.mapping.changes import Box, ChangeTracker, around
+from mmwave_nav.mapping.clearance import BERTH, BLOCKED, Disc, grown, keep_out, refresh_clearance
 from mmwave_nav.mapping.raycasting import Field, trace_all, value_at
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
@@ -43,15 +45,14 @@ class Terrain:
         self.radius = radius
         self.margin = 0.05
         """Room beyond the robot's edge that routes keep where they can, in metres."""
-        self.blocked = np.empty((0, 3))
-        """Discs (x, y, radius) that stop the robot but hide nothing, as glass or a step does."""
+        self.discs: tuple[Disc, ...] = ()
         self._tracker = ChangeTracker()
         self._touched: Box | None = None
 
     def update(self, grid: Grid, corrected: Grid | None = None) -> bool:
         """Take in a map, or a costmap's correction of it, and say whether that changed."""
         self.grid = grid
-        self._corrected = grid = corrected or grid
+        grid = corrected or grid
         change = self._tracker.update(grid)
         if change is None:
             return False
@@ -60,13 +61,20 @@ class Terrain:
             origin = grid.origin.compose(Pose(-grid.resolution, -grid.resolution))
             self.ringed = Grid(np.full(shape, UNKNOWN, np.int8), grid.resolution, origin)
             self.clearance = np.empty(shape, np.float32)
-            self._closed = np.zeros(shape, np.bool_)
             self._touched = None
         rows, columns = (slice(side.start + 1, side.stop + 1) for side in change.box)
         window = rows.start, rows.stop, columns.start, columns.stop
-        _three_values(self.ringed.cells, grid.cells, self._closed, window)
+        _three_values(self.ringed.cells, grid.cells, window)
         self._refresh((rows, columns))
         return True
+
+    def place(self, discs: Iterable[Disc]) -> bool:
+        """Take these discs in place of the last, and say whether they differ."""
+        before, self.discs = self.discs, tuple(discs)
+        changed = set(before) ^ set(self.discs)
+        for disc in changed:
+            self._refresh(around(self.ringed, disc.centre, disc.radius + BERTH))
+        return bool(changed)
 
     def take_touched(self) -> Box | None:
         """The box of `ringed` in which anything changed since this was last called."""
@@ -117,33 +125,25 @@ class Terrain:
         """How far a path runs before an unknown cell; infinite if it meets none."""
         return self._length_above(self.ringed.cells, FREE, path)
 
-    def block(self, centre: Array, radius: float) -> None:
-        """Keep the robot out of a disc."""
-        self.blocked = np.vstack([self.blocked, [*centre, radius]])
-        row, column = self._index(centre)
-        cell = slice(row, row + 1), slice(column, column + 1)
-        reach = math.ceil((radius + BERTH) / self.grid.resolution)
-        self._refresh(grown(cell, reach, self.clearance.shape))
-
-    def reopen(self) -> bool:
-        """Undo `block` and `close_unknown`, and say whether there was anything to undo."""
-        if not (len(self.blocked) or (self._closed & self.ringed.occupied).any()):
-            return False
-        self.blocked, self._tracker = self.blocked[:0], ChangeTracker()
-        return self.update(self.grid, self._corrected)
-
-    def close_unknown(self, point: Array, within: float) -> None:
-        """Treat as solid the unknown cells in view: the map should have shown them by now."""
-        ends = point + within * _FAN
-        shares = self._shares(self.ringed.cells, FREE, point, ends)
+    def unknown_in_view(self, point: Array, within: float) -> Array:
+        """Points just inside the first unknown cells that are seen from `point`."""
+        shares = self._shares(self.ringed.cells, FREE, point, point + within * _FAN)
         in_view = (shares > 0) & (shares * within < self.ranges(point, within))
-        hits = point + (shares[in_view, None] * within + 1e-6) * _FAN[in_view]
-        if len(hits):
-            index = self._index(hits)
-            self._closed[index[:, 0], index[:, 1]] = True
-            self.ringed.cells[index[:, 0], index[:, 1]] = OCCUPIED
-            low, high = index.min(axis=0), index.max(axis=0) + 1
-            self._refresh((slice(low[0], high[0]), slice(low[1], high[1])))
+        return point + (shares[in_view, None] * within + 1e-6) * _FAN[in_view]
+
+    def can_get_away(self, start: Array, metres: float, discs: Iterable[Disc]) -> bool:
+        """Whether a route would lead that far from `start`, if there were these discs too."""
+        rows, columns = around(self.ringed, start, 2 * metres)
+        clearance = self.clearance[rows, columns].copy()
+        corner = np.array([rows.start, columns.start])
+        for disc in discs:
+            self._keep_out(clearance, disc, corner)
+        row, column = self._index(start, border=1) - corner
+        floor = np.full(clearance.shape, FREE, np.int8)  # Unknown space may well be.
+        first = int(row * clearance.shape[1] + column)
+        reached, _, _ = routes.search(floor, clearance, self.body, first, routes.NO_GOAL)
+        ups, acrosses = np.divmod(reached, clearance.shape[1])
+        return bool(np.hypot(ups - row, acrosses - column).max() * self.grid.resolution > metres)
 
     def route(self, start: Array, goal: Array) -> Route:
         """The shortest way that the robot fits, hoping that unknown space is free."""
@@ -207,15 +207,24 @@ class Terrain:
         is_unknown = self.ringed.cells[fits[:, 0], fits[:, 1]] == UNKNOWN
         return fits[np.argmin(distances * (1 + 10 * (1 - shares)) + is_unknown)]
 
+    @property
+    def _ceiling(self) -> float:
+        return self.radius + CLEARANCE_BEYOND_RADIUS + self.grid.resolution
+
+    def _keep_out(self, clearance: Field, disc: Disc, corner: ArrayLike = (0, 0)) -> None:
+        """`clearance` begins at this `corner` of `ringed`."""
+        row, column = np.subtract(self.ringed.to_cells(disc.centre), corner)
+        needed = self.body.needed
+        least = BLOCKED if disc.is_solid else needed + BLOCKED
+        in_cells = row, column, float(disc.radius)
+        keep_out(clearance, in_cells, least, self.grid.resolution, needed, self._ceiling)
+
     def _refresh(self, box: Box) -> None:
-        ceiling = self.radius + CLEARANCE_BEYOND_RADIUS + self.grid.resolution
         cells = self.ringed.cells
         box = grown(box, 1, cells.shape)
-        box = refresh_clearance(self.clearance, cells, box, self.grid.resolution, ceiling)
-        for x, y, radius in self.blocked.tolist():
-            row, column = self.ringed.to_cells((x, y))
-            disc = row, column, radius
-            keep_out(self.clearance, disc, self.grid.resolution, self.body.needed, ceiling)
+        box = refresh_clearance(self.clearance, cells, box, self.grid.resolution, self._ceiling)
+        for disc in self.discs:
+            self._keep_out(self.clearance, disc)
         rows, columns = (
             slice(min(new.start, old.start), max(new.stop, old.stop))
             for new, old in zip(box, self._touched or box, strict=True)
@@ -249,13 +258,10 @@ class Terrain:
 
 
 @kernel
-def _three_values(
-    ringed: Cells, cells: Cells, closed: Mask, window: tuple[int, int, int, int]
-) -> None:
+def _three_values(ringed: Cells, cells: Cells, window: tuple[int, int, int, int]) -> None:
     top, end, left, right = window
     for row in range(top, end):
-        target, is_closed = ringed[row, left:right], closed[row, left:right]
+        target = ringed[row, left:right]
         given = cells[row - 1, left - 1 : right - 1]
         for i in range(len(given)):
-            is_solid = (given[i] >= OCCUPIED_FROM) | ((given[i] == UNKNOWN) & is_closed[i])
-            target[i] = OCCUPIED if is_solid else min(given[i], FREE)
+            target[i] = OCCUPIED if given[i] >= OCCUPIED_FROM else min(given[i], FREE)

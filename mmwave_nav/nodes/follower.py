@@ -2,9 +2,9 @@
 
 import math
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 import mmwave_nav.msg as msg
 from mmwave_nav.geometry import Pose
@@ -15,7 +15,7 @@ from mmwave_nav.nodes.support.path_input import PathInput
 from mmwave_nav.nodes.support.poses import PoseSource
 from mmwave_nav.nodes.support.scan_input import ScanInput
 from mmwave_nav.nodes.support.stage_node import StageNode
-from mmwave_nav.planning.follower import Follower
+from mmwave_nav.planning.follower import Follower, Obstruction
 
 WATCHDOG_PERIOD = 0.1
 STOP_REPEATED_FOR = 0.5
@@ -23,6 +23,15 @@ STOP_REPEATED_FOR = 0.5
 CLOCK_STOPPED = 0.35
 MAX_PREDICTION = 0.15
 """The pose is carried forward by the last command for at most this many seconds."""
+
+
+class Hold(NamedTuple):
+    reason: str
+    is_fault: bool = True
+    """False if another path might be free."""
+
+
+NO_HOLD = Hold("", is_fault=False)
 
 
 class FollowerNode(StageNode):
@@ -47,20 +56,21 @@ class FollowerNode(StageNode):
         self._closed = False
         self._heartbeats = Heartbeats(self)
         self._controlled = self._searched = -math.inf
-        self._hold = ""
+        self._hold = NO_HOLD
         self._holds = self.advertise(topics.HOLD)
-        self._announce("the follower is starting")
+        self._faults = self.advertise(topics.FAULT)
+        self._announce(Hold("the follower is starting"))
         self.subscribe(topics.SEARCH, self._on_search)
         self.create_timer(1 / self.parameters.follower.rate, self._control)
         self.every(WATCHDOG_PERIOD, self._watch)
-        self.health.watch(lambda: self._hold)
+        self.health.watch(lambda: self._hold.reason)
 
     def retune(self) -> None:
         self.follower.parameters = self.parameters
 
     def close(self) -> None:
         self._closed = True
-        self._stand("the follower is shutting down")
+        self._stand(Hold("the follower is shutting down"))
 
     def _on_search(self, search: msg.Search) -> None:
         if search.id != self._path.search_id:
@@ -75,35 +85,46 @@ class FollowerNode(StageNode):
             self._pose = pose
             self._scan.update(pose)
         age = self.now() - stamp
-        doubt = self._node_doubt() or self._pose_doubt(age) or self._scan.problem
-        if self._path.search_id and pose:
-            doubt = doubt or self._path.problem() or self._obstruction(pose)
-        if doubt or self._closed or not (self._path.search_id and pose):
-            self._stand(doubt)
+        hold = self._reason_to_stand(pose, age)
+        if hold != NO_HOLD or self._closed or not (self._path.search_id and pose):
+            self._stand(hold)
             return
-        self._announce("")
+        self._announce(NO_HOLD)
         age = min(max(age, 0.0), MAX_PREDICTION)
         self._output.drive(pose, age, self._path.decision, self._scan.points)
 
+    def _reason_to_stand(self, pose: Pose | None, age: float) -> Hold:
+        if fault := self._node_doubt() or self._pose_doubt(age) or self._scan.problem:
+            return Hold(fault)
+        if not (self._path.search_id and pose):
+            return NO_HOLD
+        if fault := self._path.problem():
+            return Hold(fault)
+        if obstruction := self._obstruction(pose):
+            return Hold(obstruction.value, is_fault=False)
+        return NO_HOLD
+
     def _watch(self) -> None:
         """Control runs by the ROS clock, which may stop or crawl. This runs by the wall."""
-        doubt = self._node_doubt()
+        fault = self._node_doubt()
         if time.monotonic() - self._controlled > CLOCK_STOPPED:
-            self._stand(doubt or "the clock stands still: publish /clock, or unset use_sim_time")
-        elif doubt and not self._hold:
-            self._stand(doubt)
+            stopped = "the clock stands still: publish /clock, or unset use_sim_time"
+            self._stand(Hold(fault or stopped))
+        elif fault and self._hold == NO_HOLD:
+            self._stand(Hold(fault))
 
-    def _stand(self, reason: str) -> None:
-        self._announce(reason)
+    def _stand(self, hold: Hold) -> None:
+        self._announce(hold)
         if self._path.search_id:
             self._searched = time.monotonic()
         if time.monotonic() - self._searched < STOP_REPEATED_FOR:
             self._output.stop(self._pose)
 
-    def _announce(self, hold: str) -> None:
+    def _announce(self, hold: Hold) -> None:
         if hold != self._hold:
             self._hold = hold
-            self._holds.publish(String(data=hold))
+            self._holds.publish(String(data=hold.reason))
+            self._faults.publish(Bool(data=hold.is_fault))
 
     def _node_doubt(self) -> str:
         return self._heartbeats.problem(self.parameters.follower.heartbeat_timeout)
@@ -117,6 +138,6 @@ class FollowerNode(StageNode):
             )
         return ""
 
-    def _obstruction(self, pose: Pose) -> str:
+    def _obstruction(self, pose: Pose) -> Obstruction | None:
         path, scan = self._path.decision.path, self._scan
         return self.follower.obstruction(pose, path, scan.points, scan.sees_ahead)

@@ -17,15 +17,12 @@ from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Decision
-from mmwave_nav.planning.follower import BLIND_AHEAD, IN_THE_WAY
 from mmwave_nav.planning.planner import Planner
 from mmwave_nav.radio.request import Request
 from mmwave_nav.scan import Scan
 
 SCAN_AGE = 1.0
 """Seconds between a scan and a sweep, past which the one says nothing about the other's time."""
-NO_FAULTS = ("", IN_THE_WAY, BLIND_AHEAD)
-"""Holds that another route can end. During any other, the robot's standing blames no obstacle."""
 
 
 class PlannerNode(StageNode):
@@ -47,9 +44,10 @@ class PlannerNode(StageNode):
         self._paths = self.advertise(topics.PATH)
         self._circles = self.advertise(topics.CIRCLES)
         self._map = MapInput(self)
-        self._scans, self._holds = self.inbox(topics.POSED_SCAN), self.inbox(topics.HOLD)
+        self._scans = self.inbox(topics.POSED_SCAN)
+        self._faults = self.inbox(topics.FAULT)
         self._scan: msg.PosedScan | None = None
-        self._hold = ""
+        self._has_fault = False
         self.subscribe(topics.LAYOUT, self._on_layout)
         self.subscribe(topics.SEARCH, self._on_search)
         self.subscribe(topics.BELIEFS, self._on_beliefs)
@@ -105,9 +103,9 @@ class PlannerNode(StageNode):
 
     def _was_held(self) -> bool:
         """Whether the follower has stood for a fault, at the last sweep or since."""
-        holds = [self._hold, *(message.data for message in self._holds.take())]
-        self._hold = holds[-1]
-        return any(hold not in NO_FAULTS for hold in holds)
+        faults = [self._has_fault, *(message.data for message in self._faults.take())]
+        self._has_fault = faults[-1]
+        return any(faults)
 
     def _scan_at(self, sweep: msg.PosedSweep) -> Scan | None:
         self._scan = scan = next(reversed(self._scans.take()), self._scan)

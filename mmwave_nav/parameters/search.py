@@ -52,3 +52,7 @@ class SearchParameters(Section):
         "outlast SLAM's delay.",
         bounds=(1, 100_000),
     )
+
+    @property
+    def map_patience_s(self) -> float:
+        return 0.1 * self.map_patience

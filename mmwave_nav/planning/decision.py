@@ -21,6 +21,21 @@ class Outcome(str, Enum):
     """A transmitter is heard, but no route leads to it; or the robot is stuck for good."""
 
 
+class Failure(Enum):
+    """What keeps the robot from following a path to its goal. The value says it to a person."""
+
+    OFF_MAP = "the map does not cover the robot"
+    BLIND = "the scan has no valid range"
+    BAD_GOAL = "the strategy's goal is not finite"
+    PATH_BLOCKED = "something has come into the path"
+    PUSHING = "the robot pushes against something that it cannot see"
+    UNMAPPED = "the floor ahead is not mapped yet"
+    NO_ROUTE = "no way on from here"
+    GAVE_UP = "the strategy gave up"
+    HELD_UP = "held up here"
+    NO_NEW_GROUND = "got nowhere new"
+
+
 class State(str, Enum):
     """How one of several transmitters stands."""
 
@@ -71,6 +86,12 @@ class Decision:
     """In a search for several: the finds in their order, and then the others."""
     circles: Array = field(default_factory=lambda: np.empty((0, 3)))
     """(M, 3): x, y and radius of the obstacles that the optimizer was given for this path."""
+    failure: Failure | None = None
+    """What the robot is recovering from, or what has ended the search."""
+
+    @classmethod
+    def staying(cls, failure: Failure) -> "Decision":
+        return cls(reason=f"staying: {failure.value}", failure=failure)
 
     @property
     def arrived(self) -> bool:

@@ -6,6 +6,7 @@ takes sharp ones by slowing down and turning on the spot.
 """
 
 import math
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -30,11 +31,15 @@ PULL_OUT_RADIUS = 1.0
 PULL_OUT_ANGLE = 2.0
 """Radians. A path that leads further back than this cannot be joined on that arc."""
 
-IN_THE_WAY = "the scan shows something in the way"
-BLIND_AHEAD = (
-    "the scan has no valid range straight ahead: check the lidar's view and its frame, or raise "
-    "follower.scan_gap_deg"
-)
+
+class Obstruction(Enum):
+    """Why the robot may not follow a path, though it might follow another."""
+
+    IN_THE_WAY = "the scan shows something in the way"
+    BLIND_AHEAD = (
+        "the scan has no valid range straight ahead: check the lidar's view and its frame, or "
+        "raise follower.scan_gap_deg"
+    )
 
 
 class Velocity(NamedTuple):
@@ -73,19 +78,23 @@ class Follower:
         self.velocity = Velocity()
         return self.velocity
 
-    def obstruction(self, pose: Pose, path: Array, obstacles: Array, sees_ahead: bool) -> str:
-        """Why the robot may not follow the path, or "". One that is blind ahead may still turn."""
+    def obstruction(
+        self, pose: Pose, path: Array, obstacles: Array, sees_ahead: bool
+    ) -> Obstruction | None:
+        """A robot that is blind ahead may still turn."""
         if not len(path):
-            return ""
+            return None
         if self.is_blocked(pose, path, obstacles):
-            return IN_THE_WAY
+            return Obstruction.IN_THE_WAY
         has_room = free_run(pose, obstacles, self._body_radius) > AT_END_M
         if sees_ahead and has_room:
-            return ""
+            return None
         distance, error = self._aim(pose, path)
         if not sees_ahead and self._track(pose, path, obstacles).speed > 0:
-            return BLIND_AHEAD
-        return IN_THE_WAY if not has_room and distance > AT_END_M and abs(error) < ALIGNED else ""
+            return Obstruction.BLIND_AHEAD
+        if not has_room and distance > AT_END_M and abs(error) < ALIGNED:
+            return Obstruction.IN_THE_WAY
+        return None
 
     def is_blocked(self, pose: Pose, path: Array, obstacles: Array) -> bool:
         """Whether the next stretch of the path takes the body into an obstacle, or deeper in."""

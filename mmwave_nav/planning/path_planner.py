@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from enum import Enum
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from mmwave_nav.mapping.circles import circles_near
 from mmwave_nav.mapping.clearance import BERTH
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.planning.decision import Decision
+from mmwave_nav.planning.decision import Decision, Failure
 from mmwave_nav.planning.strategy import Goal
 from mmwave_nav.planning.trajectory import Trajectory, TrajectoryOptimizer
 
@@ -31,13 +30,6 @@ LONGEST_STRIDE = 1.0
 """Metres along a path that the robot may have come since the last step."""
 
 
-class Obstruction(Enum):
-    """Why there is no path to a goal."""
-
-    UNKNOWN = "the floor ahead is not mapped yet"
-    NO_ROUTE = "no way on from here"
-
-
 @dataclass(eq=False)
 class _Plan:
     goal: Goal
@@ -53,24 +45,24 @@ class PathPlanner:
     def __init__(self, terrain: Terrain, parameters: Parameters) -> None:
         self.parameters = parameters
         self.optimizer = TrajectoryOptimizer(parameters)
-        self.obstruction: Obstruction | None = None
-        """What left the last decision with no path."""
         self._terrain = terrain
         self._plan: _Plan | None = None
         self._known_length = 0.0
 
     def plan(self, pose: Pose, goal: Goal, position_sigma: float) -> Decision:
-        self.obstruction = None
+        """With no path, the decision has the failure, unless the robot is at the goal."""
         if not np.isfinite(goal.position).all():
-            return Decision(reason="staying: the strategy's goal is not finite")
+            return Decision.staying(Failure.BAD_GOAL)
         plan = self._continued(pose, goal) or self._new_plan(pose, goal, position_sigma)
-        self._plan, trajectory = plan, plan.trajectory
+        self._plan = plan
+        trajectory = plan.trajectory
         self._known_length = self._terrain.known_length(trajectory.points)
         room = self._known_length - max(self._terrain.radius, LEAST_MOVE)
         path = trajectory.points if room > UNKNOWN_GUARD else cut(trajectory.points, room)
         # Before an obstruction, a pose that jitters would leave a last sliver to drive for ever.
         is_obstructed = room <= UNKNOWN_GUARD or not plan.is_complete
-        if arc_lengths(path)[-1] < max(LEAST_MOVE, is_obstructed * self._terrain.radius / 4):
+        sliver = self._terrain.radius / 4 if is_obstructed else 0.0
+        if arc_lengths(path)[-1] < max(LEAST_MOVE, sliver):
             return self._standing(plan)
         return Decision(
             path=path,
@@ -86,28 +78,40 @@ class PathPlanner:
     def forget(self) -> None:
         self._plan = None
 
-    def newly_blocked(self, pose: Pose) -> Array | None:
-        """What is left of the last path, if it is now blocked where the floor was known free."""
-        if self._plan is None or not self._plan.is_complete:
-            return None
-        points = self._plan.trajectory.points
-        if self._terrain.is_passable(points):
-            return None
-        unseen_from = self._known_length - 2 * self._terrain.radius
-        is_surprise = self._terrain.passable_length(points) < unseen_from
-        return remainder(points, pose.position) if is_surprise else None
+    @property
+    def last_path(self) -> Array:
+        assert self._plan
+        return self._plan.trajectory.points
+
+    def is_newly_blocked(self, pose: Pose) -> bool:
+        """Whether the last path is now blocked where the floor was known to be free.
+
+        If so, `last_path` is what is left of it, for as long as the robot keeps to it.
+        """
+        plan, terrain = self._plan, self._terrain
+        if plan is None or not plan.is_complete:
+            return False
+        points = plan.trajectory.points
+        if not terrain.passable_length(points) < self._known_length - 2 * terrain.radius:
+            return False
+        rest = remainder(points, pose.position)
+        if rest is None:
+            return False
+        self._known_length -= arc_lengths(points)[-1] - arc_lengths(rest)[-1]
+        plan.trajectory = _trimmed(plan.trajectory, rest)
+        return not terrain.is_passable(rest)
 
     def _standing(self, plan: _Plan) -> Decision:
-        heading = None
+        heading = failure = None
         if self._known_length < math.inf:
-            self.obstruction = Obstruction.UNKNOWN
+            failure = Failure.UNMAPPED
             points = plan.trajectory.points
             heading = bearing(points[0], points_along(points, self._known_length + LEAST_MOVE))
         elif not plan.is_complete:
-            self.obstruction = Obstruction.NO_ROUTE
-        why = self.obstruction.value if self.obstruction else "at the goal"
+            failure = Failure.NO_ROUTE
+        why = failure.value if failure else "at the goal"
         reason = "; ".join(filter(None, [plan.goal.reason, why]))
-        return Decision(goal=plan.goal.position, heading=heading, reason=reason)
+        return Decision(goal=plan.goal.position, heading=heading, reason=reason, failure=failure)
 
     def _continued(self, pose: Pose, goal: Goal) -> _Plan | None:
         """What is left of the last plan, if it still serves."""
@@ -122,9 +126,7 @@ class PathPlanner:
             return None
         if terrain.least_clearance(rest) < min(plan.clearance, terrain.body.needed):
             return None
-        covariances = plan.trajectory.covariances[-len(rest) :]
-        trajectory = replace(plan.trajectory, points=rest, covariances=covariances)
-        return replace(plan, trajectory=trajectory, age=plan.age + 1)
+        return replace(plan, trajectory=_trimmed(plan.trajectory, rest), age=plan.age + 1)
 
     def _new_plan(self, pose: Pose, goal: Goal, position_sigma: float) -> _Plan:
         terrain = self._terrain
@@ -159,7 +161,11 @@ class PathPlanner:
         margin = tuning.margin + tuning.safety_sigmas * position_sigma
         reach = min(tuning.max_detour, arc_lengths(stretch)[-1]) + terrain.radius + margin
         near = circles_near(terrain.ringed, stretch, reach, self.parameters)
-        return np.vstack([near, terrain.blocked + np.array([0, 0, BERTH])])
+        return np.vstack([near, *((x, y, radius + BERTH) for x, y, radius, _ in terrain.discs)])
+
+
+def _trimmed(trajectory: Trajectory, rest: Array) -> Trajectory:
+    return replace(trajectory, points=rest, covariances=trajectory.covariances[-len(rest) :])
 
 
 def cut(path: Array, length: float) -> Array:

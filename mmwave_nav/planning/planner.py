@@ -6,13 +6,14 @@ from collections.abc import Iterable, Mapping
 from mmwave_nav.estimation.tracker import Track
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
+from mmwave_nav.mapping.costmap.costmap import Costmap
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
+from mmwave_nav.planning.behaviours import Context
 from mmwave_nav.planning.clock import Clock
-from mmwave_nav.planning.costmap import Costmap
-from mmwave_nav.planning.decision import Decision, Outcome, State, Transmitter
+from mmwave_nav.planning.decision import Decision, Failure, Outcome, Transmitter
 from mmwave_nav.planning.path_planner import PathPlanner
-from mmwave_nav.planning.progress import PLACE
+from mmwave_nav.planning.progress import ProgressChecker
 from mmwave_nav.planning.recovery import Recovery
 from mmwave_nav.planning.several.tour import Tour
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy, load_strategy
@@ -20,11 +21,11 @@ from mmwave_nav.planning.targets import TargetTable
 from mmwave_nav.radio.request import ANYONE, Request
 from mmwave_nav.scan import Scan
 
-STILL_THERE = 0.25
-"""Metres that the robot may shift before an arrival has to be judged anew."""
-
 
 class Planner:
+    STILL_THERE_M = 0.25
+    """The robot may shift by this before an arrival has to be judged anew."""
+
     def __init__(
         self,
         parameters: Parameters,
@@ -41,11 +42,14 @@ class Planner:
         """Set while the robot is kept from driving, so that its standing blames no obstacle."""
         self.targets = TargetTable(request, found)
         self.strategy = strategy or self._usual_strategy()
-        self._stuck_at = Pose(math.inf, math.inf)
         self.costmap = Costmap(parameters.robot.radius)
         self.paths = PathPlanner(self.costmap.terrain, parameters)
-        self.recovery = Recovery(self.costmap, self.paths, parameters)
+        self._progress = ProgressChecker()
+        self._recovery = Recovery(
+            Context(self.costmap, self.paths, self._progress, self.targets, parameters)
+        )
         self._clock = Clock()
+        self._last = Decision()
         self._arrival: tuple[Pose, Ending] | None = None
 
     def plan(
@@ -57,59 +61,100 @@ class Planner:
         scan: Scan | None = None,
         time: float | None = None,
     ) -> Decision:
-        parameters = self.paths.parameters = self.recovery.parameters = self.parameters
-        sigma = max(self.position_sigma, parameters.robot.position_sigma)
-        period = self._clock.tick(pose, time, parameters.follower.max_speed) * (not self.is_held)
+        period = self._tick(pose, time)
         self.targets.update(tracks, self._clock.now)
-        track = self.targets.tracks[ANYONE]
-        observation, belief = track.observation, track.belief
-        is_on_map = self.costmap.update(pose, grid, scan, sigma, parameters)
-        self.recovery.observe(pose, period)
-        if not is_on_map:
-            decision = self.recovery.stand("staying: the map does not cover the robot")
-        elif scan and not (scan.ranges > parameters.robot.radius).any():
-            decision = self.recovery.stand("staying: the scan has no valid range")
+        stalled = self._progress.check(self._last, pose, period, self.parameters)
+        if fault := self._update_costmap(pose, grid, scan, period):
+            decision = self._recover(stalled or Decision.staying(fault))
         else:
-            self.recovery.review_costmap(has_scan=scan is not None)
-            terrain, now = self.costmap.terrain, self._clock.now
-            situation = Situation(pose, observation, belief, walls, terrain, parameters, now)
-            decision = self._act_on(self._choose(situation), sigma)
-        if decision.outcome is Outcome.UNREACHABLE and self.targets.having(State.HEARD):
-            decision = self._get_unstuck(pose, decision)
+            choice = self._choose(pose, walls)
+            self._keep_off_finds(pose)
+            decision = self._act_on(choice, pose, stalled)
+        self._last = decision
         return self.targets.report(decision)
+
+    @property
+    def _sigma(self) -> float:
+        return max(self.position_sigma, self.parameters.robot.position_sigma)
 
     def _usual_strategy(self) -> Strategy:
         if self.targets.request.by_id:
             return Tour(self.targets)
         return load_strategy(self.parameters.search.strategy)
 
-    def _get_unstuck(self, pose: Pose, ending: Decision) -> Decision:
-        """The watchdog has ended the search, but only the way to this target may be barred."""
-        waiting = self.targets.having(State.HEARD)
-        has_others = len(waiting) > 1 or self.targets.expects_more()
-        if has_others and math.dist(pose[:2], self._stuck_at[:2]) > PLACE:
-            self._stuck_at = pose
-            self.recovery = Recovery(self.costmap, self.paths, self.parameters)
-            self.targets.defer_target()
-            return Decision(reason=f"trying another transmitter; {ending.reason}")
-        for name in waiting:
-            self.targets.mark(name, State.UNREACHABLE)
-        return ending
+    def _tick(self, pose: Pose, time: float | None) -> float:
+        """Gives the seconds for which the robot was free to obey the last decision."""
+        period = self._clock.tick(pose, time, self.parameters.follower.max_speed)
+        if self.is_held:
+            period = 0.0
+        self.paths.parameters = self.parameters
+        self._recovery.observe(pose, period, self.parameters)
+        return period
 
-    def _act_on(self, choice: Goal | Look | Ending, position_sigma: float) -> Decision:
-        if isinstance(choice, Goal):
-            return self.recovery.drive(choice, position_sigma)
-        if isinstance(choice, Look):
-            return self.recovery.look(choice)
-        if choice.outcome is Outcome.FOUND:
-            return Decision(outcome=choice.outcome, reason=choice.reason or "at the transmitter")
-        return self.recovery.give_up(choice)
+    def _update_costmap(
+        self, pose: Pose, grid: Grid, scan: Scan | None, period: float
+    ) -> Failure | None:
+        under_way = 0.0 if self._last.goal is None else period
+        if not self.costmap.update(pose, grid, scan, self.parameters, self._sigma, under_way):
+            return Failure.OFF_MAP
+        if scan and not (scan.ranges > self.parameters.robot.radius).any():
+            return Failure.BLIND
+        return None
 
-    def _choose(self, situation: Situation) -> Goal | Look | Ending:
+    def _choose(self, pose: Pose, walls: Walls) -> Goal | Look | Ending:
         """Ask the strategy. An arrival stands for as long as the robot stays."""
-        if self._arrival and math.dist(situation.pose[:2], self._arrival[0][:2]) < STILL_THERE:
+        if self._arrival and math.dist(pose[:2], self._arrival[0][:2]) < self.STILL_THERE_M:
             return self._arrival[1]
-        choice, self._arrival = self.strategy.choose(situation), None
+        track = self.targets.tracks[ANYONE]
+        situation = Situation(
+            pose,
+            track.observation,
+            track.belief,
+            walls,
+            self.costmap.terrain,
+            self.parameters,
+            self._clock.now,
+        )
+        choice = self.strategy.choose(situation)
+        self._arrival = None
         if isinstance(choice, Ending) and choice.outcome is Outcome.FOUND:
-            self._arrival = situation.pose, choice
+            self._arrival = pose, choice
         return choice
+
+    def _keep_off_finds(self, pose: Pose) -> None:
+        if self.targets.deferrals:  # A find in a doorway may be why a target took so long.
+            self.costmap.squeeze_past_finds()
+        found = self.targets.found.values()
+        places = {each.id: each.estimate.position for each in found if each.estimate}
+        self.costmap.keep_off(places, pose.position)
+
+    def _act_on(
+        self, choice: Goal | Look | Ending, pose: Pose, stalled: Decision | None
+    ) -> Decision:
+        """In the order of precedence."""
+        if isinstance(choice, Ending) and choice.outcome is Outcome.FOUND:
+            return Decision(outcome=choice.outcome, reason=choice.reason or "at the transmitter")
+        if stalled:
+            return self._recover(stalled)
+        if manoeuvre := self._recovery.resume():
+            return manoeuvre
+        if isinstance(choice, Goal):
+            return self._drive_to(choice, pose)
+        if isinstance(choice, Look):
+            reason = choice.reason or "the strategy is listening"
+            return Decision(heading=choice.heading, reason=reason)
+        reason = choice.reason or Failure.GAVE_UP.value
+        return self._recover(
+            Decision(outcome=choice.outcome, reason=reason, failure=Failure.GAVE_UP)
+        )
+
+    def _drive_to(self, goal: Goal, pose: Pose) -> Decision:
+        if self.paths.is_newly_blocked(pose):
+            blocked = Decision(goal=goal.position, failure=Failure.PATH_BLOCKED)
+            if waiting := self._recovery.handle(blocked):
+                return waiting
+        decision = self.paths.plan(pose, goal, self._sigma)
+        return self._recover(decision) if decision.failure else decision
+
+    def _recover(self, failed: Decision) -> Decision:
+        return self._recovery.handle(failed) or failed

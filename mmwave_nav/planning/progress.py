@@ -1,84 +1,119 @@
-"""Notices a robot that does not move when it should, and a search that gets nowhere."""
+"""The progress checker: notices a robot that does not move, and a search that gets nowhere."""
 
 import math
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, Pose, wrap_angle
+from mmwave_nav.geometry import Array, Pose, arc_lengths, bearing, wrap_angle
 from mmwave_nav.parameters import Parameters
-
-SLOWEST_SHARE = 0.25
-"""Of its top speed. No more than this is asked of a robot, however slow it is."""
-TURNING = 0.1
-"""Radians a second. A robot that turns faster is lining up with its path, and not yet pushing."""
-LONGEST_SLIP = 0.6
-"""Metres. SLAM corrects a slip sooner, so a longer jump of the pose is something else."""
-PLACE = 2.0
-"""Metres within which hold-ups count as being at one place."""
-PATCH = 0.5
-"""Ground is new or old in squares this many metres wide."""
-LINGERING = 4.0
-"""A robot that is not held up may stay on old ground for this many times `give_up_after`."""
+from mmwave_nav.planning.decision import Decision, Failure, Outcome
 
 
 class ProgressChecker:
-    """As Nav2's: the robot must move a given distance within a given time.
+    """Judges each decision by where it has brought the robot, on three scales.
 
-    Moves count with their sign, along the path or along the robot's heading. When its wheels slip,
-    odometry runs on and SLAM keeps pulling the pose back, and that adds up to nothing.
+    PUSHING        As Nav2's: told to drive, it must move a given distance within a given time.
+    HELD_UP        It may spend only so long on failures at one place.
+    NO_NEW_GROUND  It must come somewhere new now and then. A building has only so much ground.
     """
 
+    SHORT_PATH_M = 0.1
+    """A base may take so short a path as driven, so standing on one blames no obstacle."""
+    SLOWEST_SHARE = 0.25
+    """Of its top speed. No more than this is asked of a robot, however slow it is."""
+    TURNING = 0.1
+    """Radians a second. A robot that turns faster is lining up with its path, not yet pushing."""
+    LONGEST_SLIP_M = 0.6
+    """SLAM corrects a slip sooner, so a longer jump of the pose is something else."""
+    PLACE_M = 2.0
+    """Failures this near together are at one place."""
+    PATCH_M = 0.5
+    """Ground is new or old in squares this wide."""
+    LINGERING = 4.0
+    """With no failure, a robot may stay on old ground for this many times `give_up_after`."""
+
     def __init__(self) -> None:
-        self._last = Pose(math.inf, math.inf)
-        self.reset()
+        self.course = 0.0
+        """The direction in which the robot was last told to drive."""
+        self._pose = Pose(math.inf, math.inf)
+        self._place: Array = np.full(2, np.inf)
+        self._patches: set[tuple[int, int]] = set()
+        self.restart()
 
-    def reset(self) -> None:
-        self._along_path = self._forwards = self._seconds = self._turned = 0.0
+    def restart(self) -> None:
+        """Give the robot its whole time again."""
+        self._held_up_for = self._on_old_ground_for = 0.0
+        self._restart_move()
 
-    def is_stuck(
-        self, pose: Pose, course: float | None, period: float, parameters: Parameters
+    def check(
+        self, last: Decision, pose: Pose, period: float, parameters: Parameters
+    ) -> Decision | None:
+        """The failure, if there is one, of a robot that has obeyed `last` for `period` seconds."""
+        if last.failure in (Failure.HELD_UP, Failure.NO_NEW_GROUND) and last.finished:
+            return last
+        is_pushing = self._is_pushing(last, pose, period, parameters)
+        self._count_time(last, pose, 0.0 if last.finished else period)
+
+        limit = parameters.recovery.give_up_after
+        retracing = 2 * self.PATCH_M * len(self._patches) / parameters.follower.max_speed
+        if self._held_up_for > limit:
+            return _ending(Failure.HELD_UP, limit, last)
+        if self._on_old_ground_for > self.LINGERING * limit + retracing:
+            return _ending(Failure.NO_NEW_GROUND, self._on_old_ground_for, last)
+        return Decision.staying(Failure.PUSHING) if is_pushing else None
+
+    def _restart_move(self) -> None:
+        self._along_path = self._forwards = self._turned = self._pushed_for = 0.0
+
+    def _is_pushing(
+        self, last: Decision, pose: Pose, period: float, parameters: Parameters
     ) -> bool:
-        """`course` is where it was to drive for the last `period` seconds, if anywhere."""
+        """Moves count with their sign, along the path or along the robot's heading. When its wheels
+        slip, odometry runs on and SLAM keeps pulling the pose back, and that adds up to nothing."""
         allowance = parameters.recovery.movement_time_allowance
         required = min(
             parameters.recovery.required_movement_radius,
-            SLOWEST_SHARE * parameters.follower.max_speed * allowance,
+            self.SLOWEST_SHARE * parameters.follower.max_speed * allowance,
         )
-        last, self._last = self._last, pose
-        dx, dy, turn = pose.x - last.x, pose.y - last.y, abs(wrap_angle(pose.yaw - last.yaw))
-        if math.hypot(dx, dy) > LONGEST_SLIP:
-            self.reset()
-        elif course is not None:
-            self._along_path += dx * math.cos(course) + dy * math.sin(course)
+        dx, dy = pose.x - self._pose.x, pose.y - self._pose.y
+        turn = abs(wrap_angle(pose.yaw - self._pose.yaw))
+        self._pose = pose
+        if math.hypot(dx, dy) > self.LONGEST_SLIP_M:
+            self._restart_move()
+        elif arc_lengths(last.path)[-1] > self.SHORT_PATH_M:
+            self.course = course(last.path)
+            self._along_path += dx * math.cos(self.course) + dy * math.sin(self.course)
             self._forwards += dx * math.cos(pose.yaw) + dy * math.sin(pose.yaw)
             self._turned += turn
             if max(self._along_path, self._forwards) >= required:
-                self.reset()
-            elif turn <= TURNING * period or self._turned > math.tau:
-                self._seconds += period
-        return self._seconds >= allowance - 1e-9
+                self._restart_move()
+            elif turn <= self.TURNING * period or self._turned > math.tau:
+                self._pushed_for += period
+        is_pushing = self._pushed_for >= allowance - 1e-9
+        if is_pushing:
+            self._restart_move()
+        return is_pushing
+
+    def _count_time(self, last: Decision, pose: Pose, period: float) -> None:
+        if math.dist(pose[:2], self._place) > self.PLACE_M:
+            self._place = pose.position
+            self._held_up_for = 0.0
+        if last.failure:
+            self._held_up_for += period
+        patch = math.floor(pose.x / self.PATCH_M), math.floor(pose.y / self.PATCH_M)
+        if patch in self._patches:
+            self._on_old_ground_for += period
+        else:
+            self._patches.add(patch)
+            self._on_old_ground_for = 0.0
 
 
-class Watchdog:
-    """Ends a search that would not end by itself. A building has only so much new ground."""
+def course(path: Array) -> float:
+    """The direction in which a path sets out, past its first few centimetres."""
+    is_away = np.hypot(*(path - path[0]).T) > 0.05
+    return bearing(path[0], path[np.argmax(is_away)])
 
-    def __init__(self) -> None:
-        self._place: Array = np.full(2, np.inf)
-        self._held_up_for = self._on_old_ground_for = 0.0
-        self._patches: set[tuple[int, int]] = set()
 
-    def objection(self, pose: Pose, period: float, is_held_up: bool, parameters: Parameters) -> str:
-        """Why the search should end now, if it should."""
-        limit = parameters.recovery.give_up_after
-        if math.dist(pose[:2], self._place) > PLACE:
-            self._place, self._held_up_for = pose.position, 0.0
-        self._held_up_for += period * is_held_up
-        patch = math.floor(pose.x / PATCH), math.floor(pose.y / PATCH)
-        self._on_old_ground_for = self._on_old_ground_for + period if patch in self._patches else 0
-        self._patches.add(patch)
-        if self._held_up_for > limit:
-            return f"held up here for {limit:.0f} s"
-        retracing = 2 * PATCH * len(self._patches) / parameters.follower.max_speed
-        if self._on_old_ground_for > LINGERING * limit + retracing:
-            return f"got nowhere new in {self._on_old_ground_for:.0f} s"
-        return ""
+def _ending(failure: Failure, seconds: float, last: Decision) -> Decision:
+    reason = f"{failure.value} for {seconds:.0f} s: {last.reason}"
+    return Decision(outcome=Outcome.UNREACHABLE, reason=reason, failure=failure)

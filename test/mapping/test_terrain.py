@@ -107,7 +107,7 @@ def test_a_robot_too_near_a_wall_can_still_leave():
     assert lattice.sites[reach_from(lattice, start).cells, 0].max() < 3.0
 
 
-def test_frontiers_are_nearest_first_and_go_once_closed():
+def test_frontiers_are_nearest_first():
     grid = two_rooms(12)
     grid.cells[1:-1, 61:] = -1
     terrain, position = terrain_of(grid, 0.1), np.array([2.0, 3.3])
@@ -115,11 +115,6 @@ def test_frontiers_are_nearest_first_and_go_once_closed():
     assert points[0] == pytest.approx((3.025, 3.3), abs=0.05)
     assert (np.diff(lengths) >= 0).all()
     assert terrain.is_frontier(points[0])
-    terrain.close_unknown(position, 2.0)
-    assert not len(terrain.frontiers(position)[0])
-    grid.cells[1:-1, 61:90] = 0
-    terrain.update(grid)
-    assert terrain.frontiers(position)[0][0, 0] > 4.4
 
 
 def test_a_layer_keeps_its_values_in_place_when_the_map_grows():

@@ -5,7 +5,7 @@ import pytest
 
 from mmwave_nav import Parameters, Pose
 from mmwave_nav.geometry import wrap_angle
-from mmwave_nav.planning.follower import BLIND_AHEAD, IN_THE_WAY, Follower, stretch_ahead
+from mmwave_nav.planning.follower import Follower, Obstruction, stretch_ahead
 
 PERIOD = 0.05
 NOTHING = np.empty((0, 2))
@@ -75,9 +75,13 @@ def test_parked_with_a_wall_inside_its_radius_it_pulls_out_without_swinging_roun
 
 def test_whatever_keeps_it_from_driving_has_a_name():
     follower, facing, away = Follower(Parameters()), Pose(0.0, 0.0), Pose(0.0, 0.0, 2.0)
-    assert follower.obstruction(facing, STRAIGHT, NOTHING, sees_ahead=False) == BLIND_AHEAD
-    assert follower.obstruction(away, STRAIGHT, NOTHING, sees_ahead=False) == ""
+    assert (
+        follower.obstruction(facing, STRAIGHT, NOTHING, sees_ahead=False) is Obstruction.BLIND_AHEAD
+    )
+    assert follower.obstruction(away, STRAIGHT, NOTHING, sees_ahead=False) is None
     # The path is clear, but the robot is off it, and something stands between them.
     beside, between = Pose(0.0, 0.6, math.atan2(-0.6, 0.4)), np.array([[0.09, 0.45]])
     assert not follower.is_blocked(beside, STRAIGHT, between)
-    assert follower.obstruction(beside, STRAIGHT, between, sees_ahead=True) == IN_THE_WAY
+    assert (
+        follower.obstruction(beside, STRAIGHT, between, sees_ahead=True) is Obstruction.IN_THE_WAY
+    )

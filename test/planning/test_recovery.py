@@ -1,6 +1,7 @@
 """A robot that is told its goal, in closed loop with whatever gets in its way."""
 
 import math
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -10,8 +11,10 @@ from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.estimation.tracker import Track
 from mmwave_nav.geometry import wrap_angle
 from mmwave_nav.mapping.layout import Walls
-from mmwave_nav.planning.behaviours import course
+from mmwave_nav.planning.decision import Failure
 from mmwave_nav.planning.planner import Planner
+from mmwave_nav.planning.progress import course
+from mmwave_nav.planning.recovery import POLICY
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Strategy
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.request import ANYONE, Request
@@ -132,7 +135,7 @@ def test_slipping_wheels_are_no_progress():
     for step in range(50):  # SLAM pulls the pose back after each 0.2 m of odometry.
         pose = Pose(1.5 + 0.022 * (step % 10), 1.0)
         decision = planner.plan(pose, SILENCE, room(), Walls(), time=0.1 * step)
-    assert len(planner.costmap.terrain.blocked) == 1
+    assert len(planner.costmap.bumps.discs) == 1
     assert not decision.finished
 
 
@@ -145,7 +148,7 @@ def test_a_robot_that_cannot_move_ends_its_search_unless_it_is_held(is_held):
         if decision.finished:
             break
     assert decision.outcome is (Outcome.SEARCHING if is_held else Outcome.UNREACHABLE)
-    assert is_held == (len(decision.path) > 0) == (not len(planner.costmap.terrain.blocked))
+    assert is_held == (len(decision.path) > 0) == (not len(planner.costmap.bumps.discs))
 
 
 @pytest.mark.parametrize("kind", ["unmapped", "unseen"])
@@ -154,7 +157,8 @@ def test_a_search_ends_when_the_only_door_stays_blocked(kind):
     setattr(run.bodies, kind, np.array([DOOR]))
     decision = run.until(120)
     assert decision.outcome is Outcome.UNREACHABLE
-    assert "held up" in decision.reason
+    assert decision.failure is Failure.HELD_UP and "held up here for 30 s" in decision.reason
+    assert all(run.step().reason == decision.reason for _ in range(3))
 
 
 def test_a_strategy_that_never_decides_is_ended():
@@ -163,7 +167,38 @@ def test_a_strategy_that_never_decides_is_ended():
             return Look(0.0)
 
     run = Run(room(), Listener(), period=1.0, recovery__give_up_after=5.0)
-    assert "nowhere new" in run.until(30).reason
+    assert run.until(30).failure is Failure.NO_NEW_GROUND
+
+
+def test_each_failure_has_a_row_in_the_policy():
+    assert set(POLICY) == set(Failure)
+
+
+def test_with_no_route_it_waits_and_turns_once_round_by_turns():
+    run = Run(room([]), start=Pose(2.6, 1.0), period=0.5)
+    run.until(30)
+    failed = [each for each in run.decisions if each.failure]
+    assert {each.failure for each in failed} == {Failure.NO_ROUTE}
+    stints = groupby(failed, lambda decision: decision.heading is not None)
+    seconds = [(is_turning, 0.5 * len(list(steps))) for is_turning, steps in stints]
+    assert seconds[:4] == [(False, 5.0), (True, 5.5)] * 2  # At 1.2 rad/s.
+
+
+def test_unknown_floor_that_never_shows_is_waited_for_then_driven_past_then_closed():
+    known = room([1.0])
+    known.cells[:, 61:] = -1
+    run = Run(room([1.0]), Told(gives_up=True), search__map_patience=30)
+    run.map = lambda: known
+    run.scan = lambda: Scan([math.pi], [math.inf], 0.5)  # It shows nothing, but it does come.
+    assert run.until(85).outcome is Outcome.NO_TRANSMITTER
+    assert run.said("not mapped yet") >= 1.5 + 3.0 and run.said("so that the map grows")
+    assert run.robot.pose.x < 3.0
+
+
+def test_a_goal_that_is_not_finite_ends_the_search_in_time():
+    run = Run(room(), Told(np.full(2, math.nan)), period=1.0, recovery__give_up_after=5.0)
+    assert run.until(10).failure is Failure.HELD_UP
+    assert run.decisions[0].failure is Failure.BAD_GOAL
 
 
 @pytest.mark.parametrize("kind", ["unmapped", "unseen"])

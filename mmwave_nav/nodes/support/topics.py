@@ -15,7 +15,7 @@ from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import String
+from std_msgs.msg import Bool, String
 
 import mmwave_nav.msg as msg
 from mmwave_nav import limits
@@ -64,6 +64,7 @@ BELIEFS = Topic("mmwave/beliefs", msg.Beliefs, NEWEST)
 DECISION = Topic("mmwave/decision", msg.Decision, NEWEST)
 SEARCH = Topic("mmwave/search", msg.Search, LATCHED)
 HOLD = Topic("mmwave/hold", String, LATCHED)
+FAULT = Topic("mmwave/fault", Bool, LATCHED)
 HEARTBEAT = Topic("mmwave/heartbeat", msg.Heartbeat, _best_effort(depth=50))
 
 # To the robot and its operator.

@@ -10,14 +10,11 @@ from mmwave_nav.mapping.lattice import Lattice
 from mmwave_nav.planning.decision import Outcome, State
 from mmwave_nav.planning.search.coverage import Coverage
 from mmwave_nav.planning.search.panning import Panning
-from mmwave_nav.planning.several.keep_out import keep_off
 from mmwave_nav.planning.several.shared import SharedSearch
 from mmwave_nav.planning.several.turns import Turns
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy
 from mmwave_nav.planning.targets import TargetTable
 from mmwave_nav.radio.request import ANYONE
-
-KEEP_OUT, SQUEEZE = 0.15, 0.05
 
 
 class Tour(Strategy):
@@ -31,7 +28,6 @@ class Tour(Strategy):
         self._panning = Panning()
         self._searches: dict[str, SharedSearch] = {}
         self._is_all_searched = False
-        self._keep_out = KEEP_OUT
 
     def choose(self, situation: Situation) -> Goal | Look | Ending:
         targets = self._targets
@@ -44,12 +40,10 @@ class Tour(Strategy):
             has_opened = self._coverage.unsearched.any()
             self._is_all_searched = bool(targets.having(State.HEARD)) and not has_opened
         while targets.missing > 0:
-            self._keep_off_finds(situation, lattice)
             waiting = targets.having(State.HEARD)
             if targets.expects_more() and not self._is_all_searched:
                 waiting.append(ANYONE)
             if not waiting:
-                self._keep_out = SQUEEZE
                 return self._second_look(situations) or self._ending()
             beliefs = {name: situations[name].belief for name in waiting}
             name = self.turns.choose(beliefs, situation, lattice)
@@ -90,13 +84,6 @@ class Tour(Strategy):
                 targets.mark_found(name, situations[name].time)
             is_standing |= search.needs_standstill
         return is_standing
-
-    def _keep_off_finds(self, situation: Situation, lattice: Lattice) -> None:
-        places = [each.estimate.position for each in self._targets.found.values() if each.estimate]
-        if places and self._targets.deferrals and self._keep_out > SQUEEZE:
-            self._keep_out = SQUEEZE
-            situation.terrain.reopen()
-        keep_off(places, self._keep_out, lattice, situation.pose.position)
 
     def _listen_all_round(self, situation: Situation, choice: Goal | Look) -> Goal | Look:
         """A search that knows where its own transmitter is stops turning a sector antenna."""

@@ -130,8 +130,7 @@ def test_a_find_stays_off_limits_when_the_costmap_is_cleared():
         assert simulator.time < 100
     across = np.array([[0.3, 1.0], [2.0, 1.0]])
     costmap = navigator.planner.costmap
-    assert costmap.clear() and costmap.terrain.is_passable(across)
-    run_tour(navigator, simulator, 1)
+    costmap.clear(costmap.obstacles, costmap.unmapped, costmap.bumps)
     assert not costmap.terrain.is_passable(across)
 
 

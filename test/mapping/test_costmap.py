@@ -8,7 +8,7 @@ import pytest
 from mmwave_nav import Grid, InputError, Parameters, Pose, Scan
 from mmwave_nav.geometry import points_along
 from mmwave_nav.mapping.circles import circles_near
-from mmwave_nav.planning.costmap import Costmap
+from mmwave_nav.mapping.costmap.costmap import Costmap
 from mmwave_nav.sim.lidar import Lidar
 from mmwave_nav.sim.world import World
 
@@ -28,7 +28,7 @@ def ranges_in(grid, pose=POSE):
 def value(costmap, grid, ranges=None, pose=POSE, at=BOX, angles=ANGLES, **recovery):
     parameters = Parameters().updated({f"recovery.{k}": v for k, v in recovery.items()})
     scan = None if ranges is None else Scan(angles, ranges, 8.0)
-    assert costmap.update(pose, grid, scan, 0.0, parameters)
+    assert costmap.update(pose, grid, scan, parameters)
     return costmap.terrain.ringed.values_at(at)
 
 
@@ -84,22 +84,59 @@ def test_marks_stay_in_place_when_the_map_grows_and_shifts():
     value(costmap, room(), ranges_in(room(box=True)))
     grown = Grid(np.pad(room().cells, 9, constant_values=-1), 0.05, Pose(-0.46, -0.44))
     assert value(costmap, grown) == 100
-    assert costmap.clear()
+    assert costmap.clear(costmap.obstacles)
     assert value(costmap, grown) == 0
-    assert not costmap.clear()
+    assert not costmap.clear(costmap.obstacles)
 
 
-def test_a_blocked_spot_stops_routes_but_not_sight_until_it_is_cleared():
+def test_a_bump_stops_routes_but_not_sight_until_it_is_cleared():
     costmap, ends = Costmap(0.2), np.array([POSE.position, (4.0, 2.0)])
     value(costmap, room())
     terrain = costmap.terrain
-    terrain.block(np.array(BOX), 0.25)
+    costmap.add_bump(np.subtract(BOX, (0.35, 0.0)), 0.0)
     value(costmap, Grid(np.pad(room().cells, (0, 5)), 0.05), ranges_in(room()))
     swept = points_along(terrain.route(*ends).points, np.linspace(0, 4, 200))
-    assert np.hypot(*(swept - BOX).T).min() >= 0.45
+    assert np.hypot(*(swept - BOX).T).min() >= 0.35
     assert terrain.is_visible(*ends)
-    assert costmap.clear()
+    assert costmap.clear(costmap.bumps)
     assert terrain.route(*ends).length == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize("cleared", ["obstacles", "unmapped", "bumps"])
+def test_clearing_one_layer_leaves_the_others(cleared):
+    spots = {"obstacles": BOX, "unmapped": (1.52, 3.02), "bumps": (1.5, 1.0), "finds": (4.5, 1.0)}
+    costmap, grid = Costmap(0.2), room()
+    grid.cells[60:70, 20:40] = -1
+    ahead = np.abs(ANGLES) < 0.5
+    value(costmap, grid, ranges_in(room(box=True))[ahead], angles=ANGLES[ahead])
+    costmap.close_unknown(POSE.position)
+    costmap.add_bump(np.array([1.5, 1.35]), -math.pi / 2)
+    costmap.keep_off({"anna": np.array(spots["finds"])}, POSE.position)
+
+    def blocked():
+        return {name for name, at in spots.items() if costmap.terrain.clearance_at(at) < 0.01}
+
+    assert blocked() == set(spots)
+    assert costmap.clear(getattr(costmap, cleared))
+    assert blocked() == set(spots) - {cleared}
+
+
+def test_unknown_cells_in_view_are_solid_after_the_maps_patience_and_until_it_shows_them():
+    costmap, grid, parameters = Costmap(0.1), room(), Parameters()
+    grid.cells[2:-2, 61:] = -1
+    counts = []
+    for _ in range(11):
+        costmap.update(POSE, grid, None, parameters, seconds_under_way=1.0)
+        counts.append(np.count_nonzero(costmap.terrain.ringed.occupied))
+    assert len(set(counts[:10])) == 1 and counts[10] > counts[0]
+    beyond = np.array([3.5, 2.0])
+    larger = Grid(np.pad(grid.cells, 7, constant_values=-1), 0.05, Pose(-0.35, -0.35))
+    value(costmap, larger, pose=Pose(1.4, 2.0))
+    assert not costmap.terrain.is_visible(POSE.position, beyond)
+    assert not len(costmap.terrain.frontiers(POSE.position)[0])
+    larger.cells[9:-9, 68:97] = 0
+    value(costmap, larger)
+    assert costmap.terrain.frontiers(POSE.position)[0][0, 0] > 4.4
 
 
 def test_the_circles_beside_a_route_are_those_of_the_whole_map():

@@ -1,4 +1,4 @@
-"""Writes scans onto a map: a return marks its cell, and a beam clears the cells that it passes.
+"""The obstacle layer: a scan's return marks its cell, and a beam frees the cells that it passes.
 
 The farther off a cell is, the more an error in the robot's heading shifts the scan against it. So
 the scan overrules the map outright beside the robot, and farther off only by a growing margin.
@@ -12,6 +12,8 @@ import numpy as np
 from mmwave_nav.geometry import Array, Pose, direction
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.mapping.changes import Box
+from mmwave_nav.mapping.costmap.static import Overlay
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 from mmwave_nav.scan import STEP_IN_DEPTH, Scan
 
@@ -34,24 +36,42 @@ _SAME_SPOT = 0.03
 """Metres of noise on a return that is fixed to the robot."""
 
 
-class ObstacleLayer:
+class ObstacleLayer(Overlay):
     def __init__(self, radius: float) -> None:
+        super().__init__()
         self._radius = radius
         self._lone_at = Pose(math.inf, math.inf)
         self._lone = self._lone_elsewhere = np.empty((0, 2))
 
-    def write(self, costmap: Grid, mapped: Cells, pose: Pose, scan: Scan, clears_map: bool) -> None:
-        """Change `costmap` in place. `mapped` holds SLAM's own values for the same cells."""
+    def update(self, static: Grid, pose: Pose, scan: Scan | None, clears_map: bool) -> None:
+        """Changes no cell beyond `CLEARING_RANGE`."""
+        if scan:
+            self._write(static, pose, scan, clears_map)
+        row, column = static.to_cells(pose.position)
+        _clear_footprint(self.cells, static.cells, row, column, self._radius / static.resolution)
+
+    def apply(self, cells: Cells, box: Box) -> None:
+        np.copyto(cells[box], self.cells[box], where=self.cells[box] != UNKNOWN)
+
+    def has_marks(self, static: Grid) -> bool:
+        return bool(((self.cells == OCCUPIED) & ~static.occupied).any())
+
+    def clear(self) -> None:
+        """What the scans have shown to be free stays so."""
+        self.cells[self.cells == OCCUPIED] = UNKNOWN
+
+    def _write(self, static: Grid, pose: Pose, scan: Scan, clears_map: bool) -> None:
         kept = scan.measured(self._radius) & ~self._strays(pose, scan)
-        cell = costmap.resolution
-        angles = scan.angles[kept] + pose.yaw - costmap.origin.yaw
+        cell = static.resolution
+        angles = scan.angles[kept] + pose.yaw - static.origin.yaw
         ranges = _smoothed(scan.ranges[kept], STEP_IN_DEPTH / 2) / cell
-        row, column = costmap.to_cells(pose.position)
+        row, column = static.to_cells(pose.position)
         reach = min(scan.range_max, CLEARING_RANGE) / cell
         # A lidar that has failed may report no return at all. That must not erase the walls.
         clears_map = clears_map and bool(np.isfinite(ranges).any())
-        _clear(costmap.cells, mapped, row, column, _free_ranges(angles, ranges, reach), clears_map)
-        _mark(costmap.cells, mapped, row, column, angles, ranges, MARKING_RANGE / cell, reach)
+        free = _free_ranges(angles, ranges, reach)
+        _clear(self.cells, static.cells, row, column, free, clears_map)
+        _mark(self.cells, static.cells, row, column, angles, ranges, MARKING_RANGE / cell, reach)
 
     def _strays(self, pose: Pose, scan: Scan) -> Mask:
         """The lone returns that have moved with the robot, as dirt on the lidar's window does."""
@@ -59,7 +79,9 @@ class ObstacleLayer:
         lone = direction(scan.angles[is_stray]) * scan.ranges[is_stray, None]
         turned = abs(math.remainder(pose.yaw - self._lone_at.yaw, math.tau))
         if max(math.dist(pose[:2], self._lone_at[:2]), turned) > ELSEWHERE:
-            self._lone_elsewhere, self._lone, self._lone_at = self._lone, lone, pose
+            self._lone_elsewhere = self._lone
+            self._lone = lone
+            self._lone_at = pose
         is_stray[is_stray] = _have_twins(lone, self._lone_elsewhere, _SAME_SPOT)
         return is_stray
 
@@ -102,6 +124,22 @@ def _free_ranges(angles: Array, ranges: Array, reach: float) -> Array:
     return free
 
 
+@subroutine
+def _believed(cells: Cells, mapped: Cells, row: int, column: int) -> int:
+    """This layer's value for a cell, or else the map's."""
+    return mapped[row, column] if cells[row, column] == UNKNOWN else cells[row, column]
+
+
+@kernel
+def _clear_footprint(cells: Cells, mapped: Cells, row: float, column: float, radius: float) -> None:
+    """The floor under the robot is free, although no beam may have crossed it."""
+    for r in range(max(int(row - radius), 0), min(int(row + radius) + 1, cells.shape[0])):
+        for c in range(max(int(column - radius), 0), min(int(column + radius) + 1, cells.shape[1])):
+            is_under = math.hypot(r + 0.5 - row, c + 0.5 - column) <= max(radius, math.sqrt(0.5))
+            if is_under and _believed(cells, mapped, r, c) == UNKNOWN:
+                cells[r, c] = FREE
+
+
 @kernel
 def _clear(
     cells: Cells, mapped: Cells, row: float, column: float, free: Array, clears_map: bool
@@ -114,12 +152,13 @@ def _clear(
             if not (0 <= y < cells.shape[0] and 0 <= x < cells.shape[1]):
                 break
             r, c = int(y), int(x)
-            if cells[r, c] == UNKNOWN:
+            value = _believed(cells, mapped, r, c)
+            if value == UNKNOWN:
                 cells[r, c] = FREE
-            elif cells[r, c] >= OCCUPIED_FROM:
+            elif value >= OCCUPIED_FROM:
                 may_clear = clears_map or mapped[r, c] < OCCUPIED_FROM
                 if may_clear and _sees_past(free, r + 0.5 - row, c + 0.5 - column):
-                    cells[r, c] = mapped[r, c] if FREE <= mapped[r, c] < OCCUPIED_FROM else FREE
+                    cells[r, c] = FREE
 
 
 @subroutine
@@ -150,12 +189,14 @@ def _mark(
         y, x = row + distance * math.sin(angles[beam]), column + distance * math.cos(angles[beam])
         if distance > reach or not (0 <= y < cells.shape[0] and 0 <= x < cells.shape[1]):
             continue
-        r, c, slack = int(y), int(x), int(distance * HEADING_TOLERANCE)
-        if cells[r, c] >= OCCUPIED_FROM or (distance > near and cells[r, c] != UNKNOWN):
+        r, c = int(y), int(x)
+        value = _believed(cells, mapped, r, c)
+        if value >= OCCUPIED_FROM or (distance > near and value != UNKNOWN):
             continue
+        slack = int(distance * HEADING_TOLERANCE)
         is_explained = False  # By an obstacle of the map that the scan has not seen through.
         for i in range(max(r - slack, 0), min(r + slack + 1, cells.shape[0])):
             for j in range(max(c - slack, 0), min(c + slack + 1, cells.shape[1])):
-                is_explained |= min(mapped[i, j], cells[i, j]) >= OCCUPIED_FROM
+                is_explained |= mapped[i, j] >= OCCUPIED_FROM and cells[i, j] != FREE
         if not is_explained:
             cells[r, c] = OCCUPIED
