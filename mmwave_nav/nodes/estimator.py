@@ -35,6 +35,7 @@ class EstimatorNode(StageNode):
     declares = (
         *("belief.", "bank.", "robot.position_sigma", "search.strategy", "ros.map_"),
         *("receiver.aoa_sigma", "receiver.field_of_view_deg", "receiver.mount_yaw"),
+        "receiver.mirrors_behind",
     )
 
     def __init__(self, **options: Any) -> None:

@@ -33,7 +33,13 @@ if TYPE_CHECKING:
 
 class SimulatorNode(StageNode):
     role = "simulator"
-    declares = ("sim.", "ros.sim_", "robot.radius", "receiver.field_of_view_deg", "receiver.mount_")
+    declares = (
+        *("sim.", "ros.sim_", "robot.radius", "follower.rate", "follower.output"),
+        *("ros.pose_source", "ros.map_frame", "ros.odom_frame", "ros.base_frame"),
+        *("receiver.field_of_view_deg", "receiver.mount_", "receiver.mirrors_behind"),
+        *("receiver.aoa_sign", "receiver.aoa_zero", "receiver.snr_offset_db", "receiver.latency"),
+        "receiver.range_offset",
+    )
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

@@ -92,11 +92,15 @@ def rig(graphs):
     ],
 )
 def test_it_stops_in_doubt_and_goes_on_after(rig, name, value, words):
+    faults = rig.listen(topics.FAULT)
     rig.begin().reach_speed()
+    rig.wait(lambda: faults and not faults[-1].data)
     before = getattr(rig, name)
     rig.holds.clear()
     setattr(rig, name, value)
     rig.assert_stops_in_half_a_second(words)
+    is_fault = words not in ("something in the way", "no valid range straight ahead")
+    rig.wait(lambda: faults[-1].data == is_fault)
     setattr(rig, name, before)
     rig.reach_speed()
 

@@ -245,10 +245,9 @@ def _goal(situation: Situation, position: Array, reason: str) -> Goal:
 
 
 def _line_of_sight(situation: Situation) -> Estimate | None:
-    """What decides arrival: the line-of-sight filter, or with no bank the grid's estimate."""
+    """What decides arrival: the line-of-sight filter, or with no filters the grid's estimate."""
     belief = situation.belief
-    has_bank = situation.parameters.bank.max_hypotheses > 0
-    return belief.borne_out(belief.line_of_sight if has_bank else belief.transmitter)
+    return belief.borne_out(belief.line_of_sight if belief.hypotheses else belief.transmitter)
 
 
 def _located(situation: Situation) -> Estimate | None:
