@@ -175,7 +175,7 @@
       # How far a wall's surface may stray from a straight line. At least one cell is allowed.
       tolerance: 0.08  # 0.01 to 0.5 m; read at start
 
-    # Obstacle circles from the map.
+    # The circles that stand for obstacles in the trajectory optimizer.
     circles:
       # Most cells of a straight, roomy wall that share a circle. Doors and corners get one each.
       span: 4  # 1 to 16 cells; read at start

@@ -29,7 +29,7 @@ class WallParameters(Section):
 
 @dataclass(frozen=True)
 class CircleParameters(Section):
-    """Obstacle circles from the map."""
+    """The circles that stand for obstacles in the trajectory optimizer."""
 
     span: int = parameter(
         4,
