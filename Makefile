@@ -54,7 +54,7 @@ test-hosts: test-setup compile ## Cut the link to a planner on a second host (ne
 	$(PYTEST) -m hosts test/nodes
 
 test-gazebo: .venv/test.stamp gazebo-setup compile ## Test the robot and four searches in Gazebo
-	TEST_GAZEBO=1 $(GAZEBO) pytest test/sim/gazebo/test_closed_loop.py --capture=no
+	TEST_GAZEBO=1 $(GAZEBO) pytest test/sim/gazebo/test_closed_loop.py --capture=no -o faulthandler_timeout=0
 
 bench-nodes: $(SCENARIOS) compile ## Run 20 searches of the list SCENARIOS through the nodes
 	@$(ROS) python -m tools.nodes.searches $< --config config/benchmark.yaml

@@ -28,7 +28,6 @@ NO_KEY = {
     "llvmlite",
     "threadpoolctl",
     "transforms3d",
-    "yag_slam",
 }
 """Optional and installed with pip, or brought along by another dependency."""
 

@@ -70,7 +70,8 @@ class Terrain:
 
     def place(self, discs: Iterable[Disc]) -> bool:
         """Take these discs in place of the last, and say whether they differ."""
-        before, self.discs = self.discs, tuple(discs)
+        before = self.discs
+        self.discs = tuple(discs)
         changed = set(before) ^ set(self.discs)
         for disc in changed:
             self._refresh(around(self.ringed, disc.centre, disc.radius + BERTH))

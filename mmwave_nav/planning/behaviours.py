@@ -28,7 +28,7 @@ class Context:
     progress: ProgressChecker
     targets: TargetTable
     parameters: Parameters
-    pose: Pose = field(default=Pose(0.0, 0.0))
+    pose: Pose = Pose(0.0, 0.0)
     period: float = 0.0
     """Seconds since the last step."""
     failed: Decision = field(default_factory=Decision)
@@ -203,7 +203,8 @@ class NextTarget(Behaviour):
         self._places: list[Array] = []
 
     def run(self, context: Context) -> Iterator[Decision]:
-        targets, position = context.targets, context.pose.position
+        targets = context.targets
+        position = context.pose.position
         heard = targets.having(State.HEARD)
         has_others = len(heard) > 1 or (len(heard) == 1 and targets.expects_more())
         nearest = min((math.dist(position, place) for place in self._places), default=math.inf)

@@ -88,7 +88,8 @@ class PathPlanner:
 
         If so, `last_path` is what is left of it, for as long as the robot keeps to it.
         """
-        plan, terrain = self._plan, self._terrain
+        plan = self._plan
+        terrain = self._terrain
         if plan is None or not plan.is_complete:
             return False
         points = plan.trajectory.points
@@ -115,7 +116,8 @@ class PathPlanner:
 
     def _continued(self, pose: Pose, goal: Goal) -> _Plan | None:
         """What is left of the last plan, if it still serves."""
-        plan, terrain = self._plan, self._terrain
+        plan = self._plan
+        terrain = self._terrain
         if plan is None or plan.age + 1 >= self.parameters.search.replan_steps:
             return None
         drift = math.dist(goal.position, plan.goal.position)
@@ -156,7 +158,8 @@ class PathPlanner:
 
     def _circles_beside(self, route: Array, position_sigma: float) -> Array:
         """The costmap's obstacles, as far as the optimizer can get from this route."""
-        tuning, terrain = self.parameters.trajectory, self._terrain
+        tuning = self.parameters.trajectory
+        terrain = self._terrain
         stretch = cut(route, (tuning.horizon + 1) * tuning.step)
         margin = tuning.margin + tuning.safety_sigmas * position_sigma
         reach = min(tuning.max_detour, arc_lengths(stretch)[-1]) + terrain.radius + margin

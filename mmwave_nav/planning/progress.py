@@ -49,8 +49,6 @@ class ProgressChecker:
         self, last: Decision, pose: Pose, period: float, parameters: Parameters
     ) -> Decision | None:
         """The failure, if there is one, of a robot that has obeyed `last` for `period` seconds."""
-        if last.failure in (Failure.HELD_UP, Failure.NO_NEW_GROUND) and last.finished:
-            return last
         is_pushing = self._is_pushing(last, pose, period, parameters)
         self._count_time(last, pose, 0.0 if last.finished else period)
 
@@ -108,12 +106,14 @@ class ProgressChecker:
             self._on_old_ground_for = 0.0
 
 
-def course(path: Array) -> float:
-    """The direction in which a path sets out, past its first few centimetres."""
-    is_away = np.hypot(*(path - path[0]).T) > 0.05
+def course(path: Array, past_m: float = 0.05) -> float:
+    """The direction in which a path sets out."""
+    is_away = np.hypot(*(path - path[0]).T) > past_m
     return bearing(path[0], path[np.argmax(is_away)])
 
 
 def _ending(failure: Failure, seconds: float, last: Decision) -> Decision:
+    if last.finished and last.failure is failure:
+        return last
     reason = f"{failure.value} for {seconds:.0f} s: {last.reason}"
     return Decision(outcome=Outcome.UNREACHABLE, reason=reason, failure=failure)

@@ -65,10 +65,11 @@ class Recovery:
 
     def observe(self, pose: Pose, period: float, parameters: Parameters) -> None:
         """Call it at every step, before the others."""
-        context = self._context
-        context.pose, context.period, context.parameters = pose, period, parameters
+        self._context.pose = pose
+        self._context.period = period
+        self._context.parameters = parameters
         for behaviour in self._behaviours.values():
-            behaviour.observe(context)
+            behaviour.observe(self._context)
 
     def resume(self) -> Decision | None:
         """The next step of the manoeuvre, if one is under way."""

@@ -159,6 +159,8 @@ def test_a_search_ends_when_the_only_door_stays_blocked(kind):
     assert decision.outcome is Outcome.UNREACHABLE
     assert decision.failure is Failure.HELD_UP and "held up here for 30 s" in decision.reason
     assert all(run.step().reason == decision.reason for _ in range(3))
+    run.simulator.place_robot(Pose(5.5, 3.5))  # Carried past the door, it goes on.
+    assert run.until(200).arrived
 
 
 def test_a_strategy_that_never_decides_is_ended():

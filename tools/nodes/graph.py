@@ -112,19 +112,21 @@ class Graph:
             time.sleep(0.02)
 
     def close(self) -> None:
+        """The hosted nodes are destroyed last, in a silent graph: amid traffic, that can hang."""
         for process in self._logs:
             self.end(process)
         for runner in self._runners:
             runner.ask_to_stop()
         for runner in self._runners:
             runner.wait_until_closed()
-            runner.destroy()
         for process in self._logs:
             try:
                 process.wait(SHUTDOWN_TIME)
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
+        for runner in self._runners:
+            runner.destroy()
         self.context.shutdown()
         self._claim.close()
 

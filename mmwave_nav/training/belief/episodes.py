@@ -45,7 +45,8 @@ class Episode(NamedTuple):
 
 def run_episodes(lesson: Lesson, model: GridModel, rng: np.random.Generator) -> list[Episode]:
     """One for the transmitter that is sought, and one for each bystander."""
-    simulator, moves_to = lesson.simulator, lesson.moves_to
+    simulator = lesson.simulator
+    moves_to = lesson.moves_to
     move_distance = rng.uniform(1.0, 4.0)
     navigator = Navigator(simulator.parameters.updated(QUICK))
     sought = _Record(simulator, BeliefGrid(model))
