@@ -25,7 +25,7 @@ def hall():
 
 def after(poses, sweep_at, grid=None, model=None):
     belief, grid = BeliefGrid(model or GridModel.load(SHIPPED)), grid or hall()
-    walls = MapConverter(Parameters()).walls(grid)
+    walls = MapConverter(Parameters()).convert(grid)
     for pose in poses:
         observation = Observation(pose, sweep_at(pose), np.full(4, 0.25))
         candidates = belief.update(observation, grid, walls, Parameters().receiver)
