@@ -129,9 +129,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _end(runners: list[Runner]) -> int:
     """Gives the exit status. From here on the process ends in time, whatever hangs."""
+    exit_within(CLOSING_TIME, FAILED)
     for runner in runners:
         runner.ask_to_stop()
-    exit_within(CLOSING_TIME, FAILED)
     # A node that is still compiling cannot be interrupted, and has nothing to close.
     started = [runner for runner in runners if runner.node.health.ready or runner.error]
     for runner in started:
