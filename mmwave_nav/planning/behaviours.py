@@ -40,6 +40,8 @@ class Behaviour(ABC):
 
     is_manoeuvre = False
     """A manoeuvre runs to its end. Any other behaviour goes on only while its failure does."""
+    pauses_to_look = False
+    """Whether a manoeuvre waits while the strategy wants to stand or to turn."""
 
     def observe(self, context: Context) -> None:  # noqa: B027 (few need it)
         """Called at every step, failure or none."""
@@ -66,6 +68,7 @@ class WaitForRoute(Behaviour):
 class WaitForWay(Behaviour):
     """If the way round is long, drive up to what blocks the path and give it time to go."""
 
+    is_manoeuvre = pauses_to_look = True
     LONG_DETOUR_M = 2.0
     """A shorter detour is quicker than waiting."""
     STANDOFF_M = 0.5
@@ -73,13 +76,16 @@ class WaitForWay(Behaviour):
 
     def run(self, context: Context) -> Iterator[Decision]:
         terrain = context.costmap.terrain
-        path = context.paths.last_path
+        path = context.paths.newly_blocked(context.pose)
+        assert path is not None
         detour = terrain.route(path[0], path[-1])
         if detour.complete and detour.length < arc_lengths(path)[-1] + self.LONG_DETOUR_M:
             return
         seconds = context.parameters.recovery.wait
         while seconds > 0:
-            path = context.paths.last_path
+            path = remainder(path, context.pose.position)
+            if path is None or terrain.is_passable(path):
+                return
             room = terrain.passable_length(path) - self.STANDOFF_M
             if room > 2 * AT_END_M:
                 yield Decision(cut(path, room), reason="something is in the way: driving up to it")
@@ -148,7 +154,7 @@ class ClearCostmap(Behaviour):
 class Spin(Behaviour):
     """Turn once round, so that a lidar that faces forwards sees all sides."""
 
-    is_manoeuvre = True
+    is_manoeuvre = pauses_to_look = True
     LEAD = 2.0
     """Radians that the heading keeps ahead of the robot; under π, so that the sense is clear."""
 

@@ -78,29 +78,14 @@ class PathPlanner:
     def forget(self) -> None:
         self._plan = None
 
-    @property
-    def last_path(self) -> Array:
-        assert self._plan
-        return self._plan.trajectory.points
-
-    def is_newly_blocked(self, pose: Pose) -> bool:
-        """Whether the last path is now blocked where the floor was known to be free.
-
-        If so, `last_path` is what is left of it, for as long as the robot keeps to it.
-        """
-        plan = self._plan
-        terrain = self._terrain
-        if plan is None or not plan.is_complete:
-            return False
-        points = plan.trajectory.points
-        if not terrain.passable_length(points) < self._known_length - 2 * terrain.radius:
-            return False
-        rest = remainder(points, pose.position)
-        if rest is None:
-            return False
-        self._known_length -= arc_lengths(points)[-1] - arc_lengths(rest)[-1]
-        plan.trajectory = _trimmed(plan.trajectory, rest)
-        return not terrain.is_passable(rest)
+    def newly_blocked(self, pose: Pose) -> Array | None:
+        """What is left of the last path, if it is now blocked where the floor was known free."""
+        if self._plan is None or not self._plan.is_complete:
+            return None
+        points = self._plan.trajectory.points
+        unseen_from = self._known_length - 2 * self._terrain.radius
+        is_surprise = self._terrain.passable_length(points) < unseen_from
+        return remainder(points, pose.position) if is_surprise else None
 
     def _standing(self, plan: _Plan) -> Decision:
         heading = failure = None
@@ -128,7 +113,9 @@ class PathPlanner:
             return None
         if terrain.least_clearance(rest) < min(plan.clearance, terrain.body.needed):
             return None
-        return replace(plan, trajectory=_trimmed(plan.trajectory, rest), age=plan.age + 1)
+        covariances = plan.trajectory.covariances[-len(rest) :]
+        trajectory = replace(plan.trajectory, points=rest, covariances=covariances)
+        return replace(plan, trajectory=trajectory, age=plan.age + 1)
 
     def _new_plan(self, pose: Pose, goal: Goal, position_sigma: float) -> _Plan:
         terrain = self._terrain
@@ -165,10 +152,6 @@ class PathPlanner:
         reach = min(tuning.max_detour, arc_lengths(stretch)[-1]) + terrain.radius + margin
         near = circles_near(terrain.ringed, stretch, reach, self.parameters)
         return np.vstack([near, *((x, y, radius + BERTH) for x, y, radius, _ in terrain.discs)])
-
-
-def _trimmed(trajectory: Trajectory, rest: Array) -> Trajectory:
-    return replace(trajectory, points=rest, covariances=trajectory.covariances[-len(rest) :])
 
 
 def cut(path: Array, length: float) -> Array:

@@ -136,7 +136,7 @@ class Planner:
             return Decision(outcome=choice.outcome, reason=choice.reason or "at the transmitter")
         if stalled:
             return self._recover(stalled)
-        if manoeuvre := self._recovery.resume():
+        if manoeuvre := self._recovery.resume(wants_to_look=isinstance(choice, Look)):
             return manoeuvre
         if isinstance(choice, Goal):
             return self._drive_to(choice, pose)
@@ -149,7 +149,7 @@ class Planner:
         )
 
     def _drive_to(self, goal: Goal, pose: Pose) -> Decision:
-        if self.paths.is_newly_blocked(pose):
+        if self.paths.newly_blocked(pose) is not None:
             blocked = Decision(goal=goal.position, failure=Failure.PATH_BLOCKED)
             if waiting := self._recovery.handle(blocked):
                 return waiting

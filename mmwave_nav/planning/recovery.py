@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.parameters import Parameters
@@ -54,6 +55,11 @@ class _Attempt:
         return self.running is None and not self.untried
 
 
+class _Manoeuvre(NamedTuple):
+    behaviour: Behaviour
+    steps: Iterator[Decision]
+
+
 class Recovery:
     SAME_SPOT_M = 0.6
 
@@ -61,7 +67,7 @@ class Recovery:
         self._context = context
         self._behaviours = {kind: kind() for row in POLICY.values() for kind in row}
         self._attempts: dict[Failure, _Attempt] = {}
-        self._manoeuvre: Iterator[Decision] | None = None
+        self._manoeuvre: _Manoeuvre | None = None
 
     def observe(self, pose: Pose, period: float, parameters: Parameters) -> None:
         """Call it at every step, before the others."""
@@ -71,11 +77,11 @@ class Recovery:
         for behaviour in self._behaviours.values():
             behaviour.observe(self._context)
 
-    def resume(self) -> Decision | None:
+    def resume(self, wants_to_look: bool = False) -> Decision | None:
         """The next step of the manoeuvre, if one is under way."""
-        if self._manoeuvre is None:
+        if self._manoeuvre is None or (wants_to_look and self._manoeuvre.behaviour.pauses_to_look):
             return None
-        if decision := next(self._manoeuvre, None):
+        if decision := next(self._manoeuvre.steps, None):
             return decision
         self._manoeuvre = None
         self._context.paths.forget()
@@ -97,7 +103,7 @@ class Recovery:
             behaviour = attempt.untried.popleft()
             steps = _on_behalf_of(self._context.failed, behaviour.run(self._context))
             if behaviour.is_manoeuvre:
-                self._manoeuvre = steps
+                self._manoeuvre = _Manoeuvre(behaviour, steps)
                 return self.resume()
             attempt.running = steps
         decision = next(attempt.running, None)

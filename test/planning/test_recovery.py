@@ -122,6 +122,19 @@ def test_it_backs_off_from_a_box_that_nothing_shows(period, has_time, offset):
     assert 2.5 < run.robot.bumps * period < 9
 
 
+@pytest.mark.parametrize(("kind", "words"), [("unmapped", "waiting"), ("unseen", "backing off")])
+def test_a_strategy_that_wants_to_look_interrupts_a_wait_but_not_backing_off(kind, words):
+    told = Told()
+    run = Run(room([1.0, 3.4]), told)
+    run.until(1)
+    setattr(run.bodies, kind, np.array([DOOR]))
+    run.until(30, lambda: run.said(words))
+    told.choose = lambda situation: Look(1.0, "looking")
+    assert run.step().reason.startswith("looking" if kind == "unmapped" else words)
+    del told.choose
+    assert run.step().reason.startswith(words)
+
+
 def test_a_base_that_stops_short_of_its_paths_end_gets_on_after_backing_off():
     run = Run(room())
     run.bodies.unseen = np.array([DOOR])
