@@ -122,6 +122,7 @@ def test_the_nodes_read_what_they_declare_and_declare_no_group_in_vain(
         | {"ros.pose_source": "tf" if HAS_TF else "odom", "ros.findings_folder": str(tmp_path)}
     )
     nodes = {role: graph.host(lambda role=role, **kw: create_node(role, **kw)) for role in NODES}
+    graph.wait_until(lambda: "ros.autostart" in reads["task"], 60, "a tick with no goal")
     assert run_trial(graph, nodes["simulator"].simulator, 120.0).found
     ask_for_several(Rig.on(graph))
     beside_gazebo = {"ros.sim_mode": "radio", "ros.sim_bag": str(tmp_path / "bag")}
@@ -139,8 +140,10 @@ def test_the_nodes_read_what_they_declare_and_declare_no_group_in_vain(
 
 
 def test_a_search_ends_with_the_bank_turned_off_at_the_estimator_alone(graphs, two_rooms):
-    rig = Rig.on(graphs(two_rooms))
+    """The grid alone resolves about 0.1 m, which leaves a radius of 0.5 m too little room."""
+    rig = Rig.on(graphs(two_rooms | {"search.arrival_radius": 1.0}))
     simulator = rig.start(SimulatorNode).simulator
+    simulator.reached_m = 1.0
     rig.graph.spawn(*NAVIGATION)
     assert rig.set_parameter("estimator", "bank.max_hypotheses", 0).successful
     assert run_trial(rig.graph, simulator, 120.0).found
