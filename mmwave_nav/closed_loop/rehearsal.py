@@ -5,7 +5,7 @@ import zlib
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mmwave_nav.closed_loop.loop import MAX_STEPS, Step
+from mmwave_nav.closed_loop.loop import Step
 from mmwave_nav.closed_loop.oracle import Oracle
 from mmwave_nav.navigator import Pipeline, warm_up
 from mmwave_nav.parameters import Parameters
@@ -29,7 +29,6 @@ class Rehearsal:
     scenario: Scenario
     parameters: Parameters
     """They name the strategy, the noise and the seed."""
-    max_steps: int = MAX_STEPS
 
     def set_up(self) -> tuple[Pipeline, Simulator]:
         """For a search for one transmitter."""

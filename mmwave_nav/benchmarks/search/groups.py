@@ -89,7 +89,8 @@ class TourTrial(OfficeTrial):
             return MultiNavigator(parameters)
         navigator = MultiNavigator(parameters, count=len(ids))
         if self.tour == "first_heard":
-            navigator.planner.strategy = tour = Tour(navigator.planner.targets)
+            tour = navigator.planner.strategy
+            assert isinstance(tour, Tour)
             tour.turns = FirstHeard(navigator.planner.targets)
         return navigator
 

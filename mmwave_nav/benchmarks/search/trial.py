@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mmwave_nav.closed_loop.loop import closed_loop
+from mmwave_nav.closed_loop.loop import MAX_STEPS, closed_loop
 from mmwave_nav.closed_loop.rehearsal import SIMULATED_MAP, Rehearsal, record_step
 from mmwave_nav.closed_loop.results import SearchResult, run_search
 from mmwave_nav.sim.random_scenarios import shortest_route_m
@@ -23,6 +23,8 @@ Row = dict[str, Any]
 @dataclass(frozen=True)
 class Trial(Rehearsal):
     """By the homes' protocol. Another protocol overrides `shortest_m` and `measures` too."""
+
+    max_steps: int = MAX_STEPS
 
     def run(self) -> Row:
         navigator, simulator = self.set_up()
