@@ -7,6 +7,8 @@
       source: udp
       udp_port: 5600
       array: mikrotik_wap60g
+      # It gives no level, and no range until `calibrate --array --distance` has fitted the offset.
+      measures: angle
       # Beyond 46 degrees to either side, an angle has an alias.
       field_of_view_deg: 90.0
       # -1.0 if `mmwave-nav listen` shows a peer on the robot's left at a negative angle.

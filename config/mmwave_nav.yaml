@@ -34,12 +34,27 @@
       array_phases_deg: ""  # read at start
       # The transmitter to search for. If empty, the first one that is heard.
       transmitter_id: ""
+      # Which of angle, level and range the radio gives, with spaces between, for the simulator to
+      # report. Empty means angles and levels, or angles alone from raw phases.
+      measures: ""
       # 1 if the receiver's angles grow anticlockwise, -1 if clockwise.
       aoa_sign: 1.0  # -1 to 1
       # The angle reported for a wave from where the antenna faces.
       aoa_zero: 0.0  # -6.283185307 to 6.283185307 rad
+      # The pull of angles towards the antenna's axis. This times its sine is added to each.
+      aoa_pull: 0.0  # -0.8 to 0.8 rad
       # Standard deviation of an angle of arrival.
       aoa_sigma: 0.35  # 0.001 to 1.5 rad
+      # The share by which that is larger at right angles to the antenna's axis.
+      aoa_sigma_growth: 0.0  # 0 to 20
+      # Standard deviation of a level, besides the fading that the building causes.
+      level_sigma_db: 1.5  # 0 to 30 dB
+      # Standard deviation of a range in line of sight.
+      range_sigma: 0.2  # 0.01 to 10 m
+      # Standard deviation of what range_offset leaves of the radio's delays.
+      range_offset_sigma: 1.0  # 0.001 to 100 m
+      # The share of each error's variance that is fixed for a spot, and never averages out.
+      spot_correlation: 0.5  # 0.01 to 1
       # Added to every SNR, so that line of sight nearby reads about 51 dB. It matters only to the
       # link-state classifier and the baselines.
       snr_offset_db: 0.0  # -200 to 200 dB
@@ -273,7 +288,8 @@
       # stairs or forbidden areas.
       scan_clears_map: true
 
-    # The simulator. The navigator reads none of these.
+    # The simulator. The navigator reads none of these. A noise that a file sets for the receiver
+    # alone holds here too.
     sim:
       # A built-in building (apartment, office) or a ROS map's YAML file.
       map: "apartment"  # read at start
@@ -289,6 +305,10 @@
       seed: 0  # 0 to 4294967295; read at start
       # Gaussian noise on each angle of arrival.
       aoa_sigma: 0.35  # 0 to 3 rad
+      # Gaussian noise on each level.
+      level_sigma_db: 0.0  # 0 to 30 dB
+      # The share of each noise's variance that is fixed for a spot.
+      spot_correlation: 0.0  # 0 to 1
       # Share of the angles that are replaced by uniform ones.
       outlier_share: 0.0  # 0 to 1
       # Added to every SNR.

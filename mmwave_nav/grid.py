@@ -59,6 +59,17 @@ class Grid:
     def free(self) -> Mask:
         return (self.cells >= FREE) & (self.cells < OCCUPIED_FROM)
 
+    def padded(self, before: tuple[int, int], after: tuple[int, int]) -> "Grid":
+        """With so many more rows and columns of unknown cells. They do not count for the limit."""
+        shift = Pose(-before[1] * self.resolution, -before[0] * self.resolution)
+        grid = Grid(self.cells[:1, :1], self.resolution, self.origin.compose(shift))
+        cells = np.pad(self.cells, np.column_stack([before, after]), constant_values=UNKNOWN)
+        object.__setattr__(grid, "cells", cells)
+        return grid
+
+    def copy(self) -> "Grid":
+        return self.padded((0, 0), (0, 0))
+
     def to_cells(self, points: ArrayLike) -> Array:
         """Points as fractional (row, column); cell [r, c] spans r to r + 1 and c to c + 1."""
         corner, axes = self._frame

@@ -1,5 +1,6 @@
 """The stages in order. Each ROS node wraps one of the objects that are called here."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from os import PathLike
 
@@ -26,6 +27,8 @@ from mmwave_nav.radio.request import ANYONE, Request
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.scan import Scan
 
+logger = logging.getLogger(__name__)
+
 
 class Pipeline:
     """One search, for one transmitter or for several."""
@@ -40,6 +43,7 @@ class Pipeline:
         self.tracker = Tracker(parameters, request, self.planner.strategy.uses_belief_grid)
         self._receiver = parameters.receiver
         self._shown: Track | None = None
+        self._warned = {""}
 
     def process(
         self,
@@ -59,6 +63,7 @@ class Pipeline:
         tracks = self.tracker.update(antenna, observations, grid, walls)
         decision = self.planner.plan(pose, tracks, grid, walls, scan, time)
         self.tracker.retire(targets.found)
+        self._warn()
         self._shown = tracks.get(targets.target or ANYONE, tracks[ANYONE])
         return decision
 
@@ -77,6 +82,12 @@ class Pipeline:
             name: self.classifiers.classify(name, antenna, sweep)
             for name, sweep in (keyed or {ANYONE: Sweep()}).items()
         }
+
+    def _warn(self) -> None:
+        """Once, of what the nodes would report in their diagnostics."""
+        for problem in {self.classifiers.problem, self.tracker.problem} - self._warned:
+            self._warned.add(problem)
+            logger.warning(problem)
 
     def _fit_walls(self, pose: Pose, grid: Grid) -> Walls:
         """The belief grid reads the map itself. A strategy without it needs each wall at once."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mmwave_nav.cli.options import chosen_parameters
 from mmwave_nav.cli.parameter_file import write_parameters
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
@@ -19,7 +20,7 @@ _SECTOR_STEP_DEG = 10
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    parameters = Parameters.load(arguments.config) if arguments.config else Parameters()
+    parameters = chosen_parameters(arguments, {})
     distance = arguments.distance
     if distance is not None and not 0 < distance < math.inf:
         raise InputError(f"--distance must be a positive number of metres, not {distance:g}")
@@ -43,6 +44,7 @@ def run(arguments: argparse.Namespace) -> Report:
         values["source"] = "udp"
     if distance:
         values["range_offset"] = round(float(np.median(ranges)) - distance, 3)
+        values["measures"] = "angle range"
     warnings = []
     if len(phases) < _AMPLE_MEASUREMENTS:
         warnings.append(f"{_AMPLE_MEASUREMENTS} measurements or more give a surer fit")

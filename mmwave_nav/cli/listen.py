@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> Report:
                 print(format_line(reading.sweep, reading.transmitter_id), flush=True)
     if not counts:
         source = arguments.capture or ports.port_name(parameters.receiver)
-        cause = receiver.instead or "nothing with an angle came"
+        cause = receiver.instead or "no sweep came"
         raise InputError(receiver.problem or f"no sweeps from {source}: {cause}")
     ids = {name: count for name, count in counts.items() if name}
     named = "".join(f", {count} of {excerpt(name)}" for name, count in ids.items())

@@ -1,22 +1,23 @@
-"""Find the transmitter from recorded poses and bearings, and say how sure that is.
+"""Find the transmitter from recorded poses and angles, levels or ranges, and say how sure that is.
 
-With no map the bearings are triangulated, which needs line of sight for many of them. With a map,
-walls, reflections and silence count too. Each transmitter id in the recording is located on its
-own. It writes a plot, and a replay for the browser.
+With no map, paths are taken to be straight, which needs line of sight for many of them. With a map,
+walls, reflections and silence count too; a bag's own map is used unless you give one. Each
+transmitter id in the recording is located on its own. It writes a plot and a browser replay.
 """
 
 import argparse
 from pathlib import Path
 from typing import Any
 
-from mmwave_nav.cli.recording import add_recording_arguments, read_recordings
+from mmwave_nav.cli.recording import add_recording_arguments, is_bag, read_recordings
 from mmwave_nav.cli.report import Report
 from mmwave_nav.errors import InputError
+from mmwave_nav.estimation.batch.location import Location
 from mmwave_nav.estimation.belief import Estimate
-from mmwave_nav.estimation.location import Location
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.grid import Grid
-from mmwave_nav.recordings.locate import locate
+from mmwave_nav.radio.recording import Recording
+from mmwave_nav.recordings.locate import is_of_map, locate
 from mmwave_nav.sim.buildings import find_map
 from mmwave_nav.visualization import shapes
 from mmwave_nav.visualization.replay import Recorder, write_replay
@@ -26,15 +27,17 @@ EXAMPLE = "mmwave-nav locate my_bag --map my_map.yaml"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recording_arguments(parser)
-    parser.add_argument("--map", metavar="M", help="a ROS map in the frame of the poses")
+    maps = parser.add_mutually_exclusive_group()
+    maps.add_argument("--map", metavar="M", help="a ROS map in the frame of the poses")
+    maps.add_argument("--no-map", action="store_true", help="do not use the bag's own map")
 
 
 def run(arguments: argparse.Namespace) -> Report:
     """The report's own `x`, `y` and the like are those of the transmitter that was heard first."""
     recordings, parameters = read_recordings(arguments)
-    grid = Grid.load(find_map(arguments.map)) if arguments.map else None
+    grid, warnings = _map(arguments, next(iter(recordings.values())))
     title, is_alone = arguments.log.resolve().name, len(recordings) == 1
-    warnings = list(next(iter(recordings.values())).warnings)
+    warnings += dict.fromkeys(text for each in recordings.values() for text in each.warnings)
     locations, lines, transmitters = {}, [], []
     for name, recording in recordings.items():
         label = "" if is_alone else repr(name)  # Escaped, an id cannot steer a terminal.
@@ -61,12 +64,29 @@ def run(arguments: argparse.Namespace) -> Report:
     return Report("\n".join(lines), first | whole)
 
 
+def _map(arguments: argparse.Namespace, recording: Recording) -> tuple[Grid | None, list[str]]:
+    """The map to use, and a warning if a bag's own is of no use."""
+    if arguments.map:
+        return Grid.load(find_map(arguments.map)), []
+    if arguments.no_map or not is_bag(arguments.log):
+        return None, []
+    from mmwave_nav.recordings.bag_reader import read_map  # Slow to import.
+
+    try:
+        grid = read_map(arguments.log)
+    except InputError as error:
+        return None, [f"the bag's map is not used: {error}"]
+    if grid and not is_of_map(recording, grid):
+        return None, ["the bag's map is not used, since most poses are not in its free space"]
+    return grid, []
+
+
 def _lines(subject: str, location: Location, bearings: int) -> list[str]:
     estimate = location.estimate
     x, y, major, minor, _ = shapes.ellipse(estimate.position, estimate.covariance)
     (xx, xy), (_, yy) = estimate.covariance
     lines = [
-        f"{subject} at ({x:.2f}, {y:.2f}) m, from {bearings} bearings ({location.method}).",
+        f"{subject} at ({x:.2f}, {y:.2f}) m, from {bearings} sweeps ({location.method}).",
         f"95% ellipse: ±{major:.2f} m by ±{minor:.2f} m. "
         f"Covariance: [[{xx:.3g}, {xy:.3g}], [{xy:.3g}, {yy:.3g}]] m².",
         *(f"Warning: {warning}." for warning in location.warnings),

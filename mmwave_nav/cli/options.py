@@ -1,4 +1,4 @@
-"""Options that the simulating commands share."""
+"""Options that several commands share."""
 
 import argparse
 import sys
@@ -22,7 +22,7 @@ def at_least(least: int) -> Callable[[str], int]:
     return whole_number
 
 
-def add_settings(parser: argparse.ArgumentParser, without_config: str) -> None:
+def add_parameters(parser: argparse.ArgumentParser, without_config: str, example: str) -> None:
     parser.add_argument(
         "--config", type=Path, metavar="YAML", help=f"a parameter file (default: {without_config})"
     )
@@ -31,8 +31,13 @@ def add_settings(parser: argparse.ArgumentParser, without_config: str) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help="change one parameter, such as sim.snr_offset_db=10; may be repeated",
+        help=f"change one parameter, such as {example}; may be repeated",
     )
+
+
+def add_settings(parser: argparse.ArgumentParser, without_config: str) -> None:
+    """Those of a command that simulates."""
+    add_parameters(parser, without_config, "sim.snr_offset_db=10")
     parser.add_argument(
         "--max-steps",
         type=at_least(1),

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from mmwave_nav.cli.options import add_parameters, chosen_parameters
 from mmwave_nav.errors import InputError
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.recording import Recording
@@ -21,9 +22,9 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
         "log",
         type=Path,
         metavar="LOG",
-        help="a rosbag2, or a CSV file with x, y, yaw_deg, aoa_deg (or _rad) and perhaps more",
+        help="a rosbag2, or a CSV file of x, y and any of aoa_deg with yaw_deg, snr_db and range_m",
     )
-    parser.add_argument("--config", metavar="YAML", help="the robot's parameter file")
+    add_parameters(parser, "none", "receiver.mirrors_behind=true")
     parser.add_argument("--topic", default="", help="the bag's sweeps, if it has several")
     parser.add_argument("--pose-topic", default="", metavar="TOPIC", help="use this in place of TF")
 
@@ -40,12 +41,12 @@ def read_recording(arguments: argparse.Namespace) -> tuple[Recording, Parameters
 
 
 def read_recordings(arguments: argparse.Namespace) -> tuple[dict[str, Recording], Parameters]:
-    """By transmitter, in the order heard. Each is corrected, and has at least one bearing."""
+    """By transmitter, in the order heard. Each is corrected, and has a sweep that was heard."""
     path = arguments.log
-    parameters = Parameters.load(arguments.config) if arguments.config else Parameters()
+    parameters = chosen_parameters(arguments, {})
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
-    if path.is_dir() or path.suffix in _BAG_SUFFIXES or path.name == "metadata.yaml":
+    if is_bag(path):
         from mmwave_nav.recordings.bag_reader import read_bag  # Slow to import.
 
         recording = read_bag(path, parameters, arguments.topic, arguments.pose_topic)
@@ -55,8 +56,13 @@ def read_recordings(arguments: argparse.Namespace) -> tuple[dict[str, Recording]
         recording = read_bearing_log(path).corrected(parameters.receiver)
     if not len(recording.heard):
         causes = "".join(f"; {warning}" for warning in recording.warnings)
-        raise InputError(f"{path}: holds no bearing with a pose{causes}")
-    return _by_transmitter(recording, parameters.receiver.transmitter_id, path), parameters
+        raise InputError(f"{path}: holds no sweep that was heard and has a pose{causes}")
+    recordings = _by_transmitter(recording, parameters.receiver.transmitter_id, path)
+    return {name: each.without_repeats() for name, each in recordings.items()}, parameters
+
+
+def is_bag(path: Path) -> bool:
+    return path.is_dir() or path.suffix in _BAG_SUFFIXES or path.name == "metadata.yaml"
 
 
 def _by_transmitter(recording: Recording, wanted: str, path: Path) -> dict[str, Recording]:

@@ -1,4 +1,4 @@
-"""One transmitter's estimator: the belief grid, and the EKF bank that it seeds."""
+"""One transmitter's estimator: the belief grid, and the EKF bank that refines it."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,20 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from mmwave_nav.estimation.belief import Belief, Estimate
-from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, WaveMap
+from mmwave_nav.estimation.belief_grid.grid import BeliefGrid
 from mmwave_nav.estimation.belief_grid.model import SHIPPED, GridModel, format_of
-from mmwave_nav.estimation.belief_grid.version_1.grid import NetworkGrid
-from mmwave_nav.estimation.belief_grid.version_1.model import BeliefModel
+from mmwave_nav.estimation.belief_grid.view import WaveMap
+from mmwave_nav.estimation.candidates import Candidates
 from mmwave_nav.estimation.ekf_bank.bank import FilterBank
-from mmwave_nav.estimation.receding import Receding
+from mmwave_nav.estimation.legacy.grid import NetworkGrid
+from mmwave_nav.estimation.legacy.model import BeliefModel
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.radio.observation import LinkState, Observation
-from mmwave_nav.radio.sector import StrongestPath
-
-LEAST_STRAIGHT = 0.35
-"""The line-of-sight filter hears every bearing with this trust, or it could never contradict."""
+from mmwave_nav.radio.observation import Observation
 
 
 class Estimator:
@@ -32,35 +29,36 @@ class Estimator:
         """The standard deviation of the robot's position, if its source gives one."""
         self.grid = _belief_grid(parameters, wave_map) if with_grid else None
         self._bank = FilterBank(parameters, whole_sweeps=with_grid)
-        self._strongest, self._receding = StrongestPath(), Receding()
         self._has_heard = False
+        self._candidates: Candidates | None = None
         self._belief = Belief()
+
+    @property
+    def warnings(self) -> list[str]:
+        """Which of the radio's quantities are ignored, in words that lead to the fix."""
+        return self.grid.soundness.warnings if self.grid else []
 
     def update(self, observation: Observation, grid: Grid, walls: Walls) -> Belief:
         """A sweep from beyond the map's border has a wrong pose, and changes nothing."""
         if grid.covers(observation.pose.position):
-            self._belief = self._updated(observation, grid, walls)
+            self._bank.parameters = self.parameters
+            belief = self._updated(observation, grid, walls)
+            self._belief = replace(belief, transmitter=self._widened(belief.transmitter))
         return self._belief
 
     def _updated(self, observation: Observation, grid: Grid, walls: Walls) -> Belief:
-        self._bank.parameters = self.parameters
         if self.grid is None:
             hypotheses = self._bank.update(observation, walls)
-            return Belief(self._widened(hypotheses[0].estimate if hypotheses else None), hypotheses)
-        if self._strongest.is_missed(observation, self.parameters.receiver):
-            return self._belief
+            return Belief(hypotheses[0].estimate if hypotheses else None, hypotheses)
         self._has_heard |= len(observation.sweep) > 0
-        candidates = self.grid.update(observation, grid, walls, self.parameters.receiver)
-        coarse = candidates.estimate() if self._has_heard else None
-        if candidates.straight is not None and len(observation.sweep):
-            observation = _relinked(observation, candidates.straight)
-        hypotheses = self._bank.update(observation, walls, seed=coarse)
-        belief = Belief(coarse, hypotheses, candidates.posterior())
-        # The filter resolves less than a cell.
-        fine = belief.borne_out(belief.line_of_sight)
-        best = min(filter(None, [coarse, fine]), key=lambda each: each.sigma, default=None)
-        best = best and self._receding.widened(best, observation.pose.position)
-        return replace(belief, transmitter=self._widened(best))
+        news = self.grid.update(observation, grid, walls, self.parameters.receiver)
+        candidates = self._candidates = news or self._candidates
+        if candidates is None or not self._has_heard:
+            return Belief(posterior=candidates.posterior if candidates else None)
+        sound = replace(observation, sweep=self.grid.soundness.sound_part(observation.sweep))
+        hypotheses = self._bank.update(sound, walls, candidates.estimate, candidates.straight)
+        belief = Belief(None, hypotheses, candidates.posterior)
+        return replace(belief, transmitter=candidates.refined_by(belief.line_of_sight))
 
     def _widened(self, estimate: Estimate | None) -> Estimate | None:
         """An error in the robot's position is an error in all that it measures."""
@@ -76,13 +74,3 @@ def _belief_grid(parameters: Parameters, wave_map: WaveMap | None) -> BeliefGrid
         return NetworkGrid(BeliefModel.load(path))
     model = GridModel.load(path)
     return BeliefGrid(model if parameters.belief.correction else GridModel(model.radio), wave_map)
-
-
-def _relinked(observation: Observation, straight: float) -> Observation:
-    """The radio model says whether a bearing is straight: unlike the classifier, it needs no
-    calibrated SNR. The classifier still tells one reflection from several."""
-    links = observation.link_probabilities + 1e-9
-    links[LinkState.OUTAGE], links[LinkState.LOS] = 0.0, max(straight, LEAST_STRAIGHT)
-    reflected = links[LinkState.FIRST_ORDER :]
-    reflected *= (1 - links[LinkState.LOS]) / reflected.sum()
-    return replace(observation, link_probabilities=links)

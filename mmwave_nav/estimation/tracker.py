@@ -9,13 +9,13 @@ import logging
 import math
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from mmwave_nav import limits
 from mmwave_nav.estimation.belief import Belief
-from mmwave_nav.estimation.belief_grid.grid import WaveMap
+from mmwave_nav.estimation.belief_grid.view import WaveMap
 from mmwave_nav.estimation.estimator import Estimator
 from mmwave_nav.geometry import Pose, wrap_angle
 from mmwave_nav.grid import Grid
@@ -30,8 +30,6 @@ UNNAMED = "unnamed"
 """The id of a transmitter whose sweeps carry none."""
 SILENT_METRES, SILENT_RADIANS = 0.2, 0.5
 """An id counts as silent when the antenna has moved or turned this much with no sweep of it."""
-SAME_PLACE = 0.05
-"""Metres within which the sweeps of one update share the work on the map."""
 
 logger = logging.getLogger(__name__)
 
@@ -56,13 +54,15 @@ class Tracker:
         self._tracks: dict[str, Track] = {}
         self._retired: set[str] = set()
         self._is_full = False
+        self.problem = ""
+        """What is wrong with the radio's numbers, in words that lead to the fix; or empty."""
 
     def update(
         self, antenna: Pose, observations: Mapping[str, Observation], grid: Grid, walls: Walls
     ) -> dict[str, Track]:
         """Take in a sweep for any number of ids. Gives all tracks, in the order first heard."""
         news = {
-            name: _snapped(observation, antenna)
+            name: observation
             for heard, observation in observations.items()
             if (name := self._track_for(heard, observation)) is not None
         }
@@ -75,6 +75,8 @@ class Tracker:
                 estimator.position_sigma = self.position_sigma
                 belief = estimator.update(observation, grid, walls)
                 self._tracks[name] = Track(observation, belief, last.updates + 1 if last else 1)
+        warnings = {text for each in self.estimators.values() for text in each.warnings}
+        self.problem = "; ".join(sorted(warnings))
         return dict(self._tracks)
 
     def retire(self, found: Iterable[str]) -> None:
@@ -105,12 +107,6 @@ class Tracker:
             shared = {id(each): each for each in (self._wave_map, self._wave_map.lattice)}
             self.estimators[name] = deepcopy(self.estimators[ANYONE], shared)
         return name
-
-
-def _snapped(observation: Observation, antenna: Pose) -> Observation:
-    if math.dist(observation.pose[:2], antenna[:2]) > SAME_PLACE:
-        return observation
-    return replace(observation, pose=antenna._replace(yaw=observation.pose.yaw))
 
 
 def _has_left(old: Pose, new: Pose) -> bool:

@@ -1,5 +1,6 @@
 """Finds what changed between one map and the next, so that no stage redoes the whole map."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,15 @@ def around(grid: Grid, point: Array, metres: float) -> Box:
     return slice(top, end), slice(left, right)
 
 
+def joined(box: Box, other: Box | None) -> Box:
+    """The smallest box that holds both."""
+    rows, columns = (
+        slice(min(side.start, its.start), max(side.stop, its.stop))
+        for side, its in zip(box, other or box, strict=True)
+    )
+    return rows, columns
+
+
 @dataclass(frozen=True)
 class Change:
     box: Box
@@ -35,17 +45,41 @@ class Change:
 
 
 class ChangeTracker:
+    LARGE_MAP, BAND = 2_500_000, 200_000
+    """In cells. Merely to compare a larger map at every step would cost more than all the rest."""
+    SURROUNDINGS_M = 16.0
+
     def __init__(self) -> None:
         self._last: Grid | None = None
+        self._band_row = 0
 
-    def update(self, grid: Grid) -> Change | None:
-        """What differs from the last map given, or None."""
+    def update(self, grid: Grid, within: Box | None = None) -> Change | None:
+        """What differs from the last map given, or None. The caller may know `within` what box."""
         last = self._last
         if last is None or _geometry(last) != _geometry(grid):
-            self._last = Grid(grid.cells.copy(), grid.resolution, grid.origin)
+            self._last = grid.copy()
             return Change(whole(grid.cells), True)
-        top, end, left, right = _catch_up(last.cells, grid.cells)
+        rows, columns = within or whole(grid.cells)
+        window = int(rows.start), int(rows.stop), int(columns.start), int(columns.stop)
+        top, end, left, right = _catch_up(last.cells, grid.cells, window)
         return Change((slice(top, end), slice(left, right)), False) if top < end else None
+
+    def update_around(self, grid: Grid, position: Array | None) -> Change | None:
+        """The same, but of a large map it compares the robot's surroundings, and a band of the rest
+        in turn. A change in that band, as from a closed loop, has it compare everything."""
+        last = self._last
+        is_small = grid.cells.size <= self.LARGE_MAP
+        if is_small or position is None or last is None or _geometry(last) != _geometry(grid):
+            return self.update(grid)
+        height, width = grid.cells.shape
+        band = slice(self._band_row, self._band_row + math.ceil(self.BAND / width))
+        self._band_row = band.stop if band.stop < height else 0
+        near = self.update(grid, around(grid, position, self.SURROUNDINGS_M))
+        if np.array_equal(last.cells[band], grid.cells[band]):
+            return near
+        far = self.update(grid)
+        assert far is not None
+        return Change(joined(far.box, near.box if near else None), False)
 
 
 def _geometry(grid: Grid) -> tuple[object, ...]:
@@ -53,12 +87,15 @@ def _geometry(grid: Grid) -> tuple[object, ...]:
 
 
 @kernel
-def _catch_up(before: Cells, after: Cells) -> tuple[int, int, int, int]:
-    """Make `before` equal to `after`, and return the rows and columns that held the differences."""
-    height, width = before.shape
-    top, end, left, right = height, 0, width, 0
-    for row in range(height):
-        old, new = before[row], after[row]
+def _catch_up(
+    before: Cells, after: Cells, window: tuple[int, int, int, int]
+) -> tuple[int, int, int, int]:
+    """Make a window of `before` equal to `after`, and return that of the differences."""
+    first_row, end_row, first_column, end_column = window
+    width = end_column - first_column
+    top, end, left, right = end_row, 0, width, 0
+    for row in range(first_row, end_row):
+        old, new = before[row, first_column:end_column], after[row, first_column:end_column]
         bits = np.int8(0)
         for column in range(width):
             bits = np.int8(bits | (old[column] ^ new[column]))
@@ -72,4 +109,4 @@ def _catch_up(before: Cells, after: Cells) -> tuple[int, int, int, int]:
             left, right = first, last
             for column in range(width):
                 old[column] = new[column]
-    return top, end, left, right
+    return top, end, first_column + left, first_column + right

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
-from mmwave_nav.mapping.changes import ChangeTracker
+from mmwave_nav.mapping.changes import Box, ChangeTracker
 from mmwave_nav.mapping.clearance import grown
 from mmwave_nav.occupancy import OCCUPIED_FROM, UNKNOWN, Cells
 
@@ -17,13 +18,16 @@ CLUTTER_SIZE = 0.7
 class WallMap:
     """The map without its clutter, kept up to date where it changes."""
 
+    grid: Grid
+
     def __init__(self) -> None:
         self._changes = ChangeTracker()
 
-    def update(self, grid: Grid) -> Grid:
-        if change := self._changes.update(grid):
+    def update(self, grid: Grid, position: Array | None = None) -> Box | None:
+        """Gives the box in which `grid` may have changed, if it has."""
+        if change := self._changes.update_around(grid, position):
             if change.is_new:
-                self._walls = Grid(grid.cells.copy(), grid.resolution, grid.origin)
+                self.grid = grid.copy()
             size = math.ceil(CLUTTER_SIZE / grid.resolution)
             inner, outer = (grown(change.box, k * (size + 1), grid.cells.shape) for k in (1, 2))
             cells = grid.cells[outer].copy()
@@ -32,8 +36,9 @@ class WallMap:
                 slice(side.start - whole.start, side.stop - whole.start)
                 for side, whole in zip(inner, outer, strict=True)
             )
-            self._walls.cells[inner] = cells[tuple(part)]
-        return self._walls
+            self.grid.cells[inner] = cells[tuple(part)]
+            return inner
+        return None
 
 
 @kernel

@@ -39,7 +39,7 @@ class MapConverter:
             if is_driving and math.dist(robot, self._fitted_at) < REFIT_DISTANCE:
                 return self.walls
             self._fitted_at = robot
-        if change := self._changes.update(grid):
+        if change := self._changes.update_around(grid, robot):
             self._extractor.parameters = self.parameters
             self.walls = self._extractor.update(grid, change)
         return self.walls

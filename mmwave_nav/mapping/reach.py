@@ -1,4 +1,4 @@
-"""The shortest route from one point to every cell of the lattice."""
+"""The shortest route from one point to each cell of the lattice around it."""
 
 import math
 from typing import NamedTuple
@@ -17,6 +17,8 @@ SIGHT = 16.0
 """Metres out to which a cell can count as in view."""
 UNKNOWN_DEPTH = 8.0
 """Metres that a route may run through unknown space."""
+SURROUNDINGS = 14_000
+"""Cells, which make 875 m². The search stops at so many, so that no map's size adds to its cost."""
 UNKNOWN_DOUBT, NARROW_DOUBT, WALL_DOUBT = 0.3, 4.0, 12.0
 """Metres charged for each metre in unknown space: anywhere, besides in a gap, and besides where
 a wall may go on."""
@@ -24,6 +26,8 @@ WIDE = 0.4
 """Metres of clearance from which a gap is not narrow."""
 LONG_WALL = 2.0
 """Metres. A wall is taken to go on for this many times its length; a shorter one less surely."""
+NEAR_WALL = 25.0
+"""Metres from the robot within which that is done."""
 _LOOK_AHEAD = 1.0
 _BUCKETS, _BUCKET_WIDTH = 128, 0.125
 
@@ -45,12 +49,18 @@ class Reach(NamedTuple):
     direct: NDArray[np.bool_]
     """Whether the route is a straight line."""
     before: Indices
+    is_front: NDArray[np.bool_]
+    """Whether the search stopped here, although the route may go on."""
     ranges: Array
     """The distance to a wall along evenly spaced bearings, from bearing 0."""
 
 
 def reach_from(
-    lattice: Lattice, position: Array, walls: Walls | None = None, depth: float = UNKNOWN_DEPTH
+    lattice: Lattice,
+    position: Array,
+    walls: Walls | None = None,
+    depth: float = UNKNOWN_DEPTH,
+    most_cells: float = SURROUNDINGS,
 ) -> Reach:
     terrain = lattice.terrain
     size = lattice.shape[0] * lattice.shape[1]
@@ -62,15 +72,16 @@ def reach_from(
         np.zeros(size, np.float32),
         np.zeros(size, np.bool_),
         np.zeros(size, np.int32),
+        np.zeros(size, np.bool_),
         terrain.ranges(position, SIGHT),
     )
     x, y = float(position[0]), float(position[1])
     suspected = np.zeros(lattice.shape, np.float32)
     if walls:
-        _continue_walls(suspected, (walls.segments - lattice.origin.position) / SPACING)
+        _continue_walls(suspected, walls.segments, *lattice.origin[:2], x, y)
     first = _first_cells(lattice, position)
-    rates = (UNKNOWN_DOUBT + WALL_DOUBT * suspected).ravel()
-    count = _spread(lattice.graph, reach, x, y, first, rates, depth)
+    limits = float(depth), float(most_cells)
+    count = _spread(lattice.graph, reach, x, y, first, suspected.ravel(), limits)
     return reach._replace(cells=reach.cells[:count])
 
 
@@ -96,36 +107,49 @@ def bin_of(bearing: float, bins: int) -> int:
 
 
 @kernel
-def _continue_walls(suspected: Floats, segments: Array) -> None:
-    """From 0 to 1, how surely each cell lies on the unseen rest of a wall. Lengths are in cells."""
-    for ends in segments:
-        length = math.hypot(ends[1, 0] - ends[0, 0], ends[1, 1] - ends[0, 1])
-        if not 0 < length < math.inf:
-            continue
-        farthest = min(LONG_WALL * length, UNKNOWN_DEPTH / SPACING)
-        sureness = min(length * SPACING / LONG_WALL, 1.0)
+def _continue_walls(
+    suspected: Floats, segments: Array, left: float, bottom: float, x: float, y: float
+) -> None:
+    """From 0 to 1, how surely each cell lies on the unseen rest of a wall that ends near (x, y)."""
+    for wall in range(len(segments)):
         for side in range(2):
-            for quarter in range(int(4 * farthest)):
-                beyond = quarter / 4
-                x = ends[side, 0] + (ends[side, 0] - ends[1 - side, 0]) * beyond / length
-                y = ends[side, 1] + (ends[side, 1] - ends[1 - side, 1]) * beyond / length
-                if 0 <= y < suspected.shape[0] and 0 <= x < suspected.shape[1]:
-                    row, column = int(y), int(x)
+            end_x, end_y = segments[wall, side, 0], segments[wall, side, 1]
+            if not (abs(end_x - x) < NEAR_WALL and abs(end_y - y) < NEAR_WALL):
+                continue
+            run, rise = end_x - segments[wall, 1 - side, 0], end_y - segments[wall, 1 - side, 1]
+            length = math.hypot(run, rise)
+            if not 0 < length < math.inf:
+                continue
+            farthest = min(LONG_WALL * length, UNKNOWN_DEPTH)
+            sureness = min(length / LONG_WALL, 1.0)
+            for quarter in range(int(4 * farthest / SPACING)):
+                beyond = quarter * SPACING / 4
+                column = (end_x + run * beyond / length - left) / SPACING
+                row = (end_y + rise * beyond / length - bottom) / SPACING
+                if 0 <= row < suspected.shape[0] and 0 <= column < suspected.shape[1]:
                     here = sureness * (1 - beyond / farthest)
-                    suspected[row, column] = max(suspected[row, column], here)
+                    suspected[int(row), int(column)] = max(suspected[int(row), int(column)], here)
 
 
 @kernel
 def _spread(
-    graph: Graph, reach: Reach, x: float, y: float, first: Indices, rates: Floats, depth: float
+    graph: Graph,
+    reach: Reach,
+    x: float,
+    y: float,
+    first: Indices,
+    suspected: Floats,
+    limits: tuple[float, float],
 ) -> int:
     """Dijkstra's search, with costs sorted into a ring of buckets: far quicker than a heap."""
-    width = graph.links.shape[1]
+    height, width = graph.links.shape
+    depth, most_cells = limits
     sites, links = graph.sites.reshape(-1, 2), graph.links.ravel()
     states, clearance = graph.states.ravel(), graph.clearance.ravel()
-    cells, length, unknown, doubt, heading, direct, before, ranges = reach
+    cells, length, unknown, doubt, heading, direct, before, is_front, ranges = reach
     settled = np.zeros(len(links), np.bool_)
-    newest, entries = np.full(_BUCKETS, -1), np.empty((8 * len(links) + len(first), 2), np.int32)
+    newest = np.full(_BUCKETS, -1)
+    entries = np.empty((8 * int(min(len(links), most_cells)) + len(first), 2), np.int32)
     for entry, cell in enumerate(first):
         before[cell], direct[cell] = cell, True
         length[cell] = math.hypot(sites[cell, 0] - x, sites[cell, 1] - y)
@@ -148,7 +172,10 @@ def _spread(
             heading[cell], distance = math.atan2(north, east), math.sqrt(east**2 + north**2)
             if direct[before[cell]] and distance < ranges[bin_of(heading[cell], len(ranges))]:
                 direct[cell], length[cell] = True, distance
-        if unknown[cell] > depth:
+        is_on_border = not (0 < cell // width < height - 1 and 0 < cell % width < width - 1)
+        is_last = unknown[cell] > depth or count > most_cells
+        is_front[cell] = is_last or is_on_border
+        if is_last:
             continue
 
         for bit in range(8):
@@ -161,11 +188,12 @@ def _spread(
             step = math.sqrt(east**2 + north**2)
             unseen = step * (states[other] == UNKNOWN)
             narrowness = max(1.0 - clearance[other] / WIDE, 0.0)
-            rate = rates[other]
+            wall = suspected[other]
             if NEIGHBOURS[bit, 0] and NEIGHBOURS[bit, 1]:  # It must not slip through a corner.
                 beside = cell + NEIGHBOURS[bit, 1], other - NEIGHBOURS[bit, 1]
-                rate = max(rate, min(rates[beside[0]], rates[beside[1]]))
-            new_doubt = doubt[cell] + unseen * (rate + NARROW_DOUBT * narrowness)
+                wall = max(wall, min(suspected[beside[0]], suspected[beside[1]]))
+            rate = UNKNOWN_DOUBT + WALL_DOUBT * wall + NARROW_DOUBT * narrowness
+            new_doubt = doubt[cell] + unseen * rate
             cost = length[cell] + step + new_doubt
             if cost < length[other] + doubt[other] - 1e-4:
                 length[other], doubt[other] = length[cell] + step, new_doubt

@@ -7,12 +7,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmwave_nav.geometry import Array, Pose, arc_lengths, direction
+from mmwave_nav.geometry import Array, arc_lengths, direction
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping import routes
-from mmwave_nav.mapping.changes import Box, ChangeTracker, around
-from mmwave_nav.mapping.clearance import BERTH, BLOCKED, Disc, grown, keep_out, refresh_clearance
+from mmwave_nav.mapping.changes import Box, ChangeTracker, around, joined
+from mmwave_nav.mapping.clearance import (
+    BERTH,
+    BLOCKED,
+    Clearance,
+    Disc,
+    grown,
+    keep_out,
+    refresh_clearance,
+)
 from mmwave_nav.mapping.raycasting import Field, trace_all, value_at
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
@@ -40,6 +48,7 @@ class Terrain:
     """The last map."""
     ringed: Grid
     """Its correction in three values, in a ring of unknown cells that stands for all beyond."""
+    clearance: Clearance
 
     def __init__(self, radius: float) -> None:
         self.radius = radius
@@ -49,18 +58,17 @@ class Terrain:
         self._tracker = ChangeTracker()
         self._touched: Box | None = None
 
-    def update(self, grid: Grid, corrected: Grid | None = None) -> bool:
-        """Take in a map, or a costmap's correction of it, and say whether that changed."""
+    def update(self, grid: Grid, corrected: Grid | None = None, within: Box | None = None) -> bool:
+        """Take in a map, or a costmap's correction of it, and say whether that changed. The caller
+        may know `within` what box it can have."""
         self.grid = grid
         grid = corrected or grid
-        change = self._tracker.update(grid)
+        change = self._tracker.update(grid, within)
         if change is None:
             return False
         if change.is_new:
-            shape = (grid.cells.shape[0] + 2, grid.cells.shape[1] + 2)
-            origin = grid.origin.compose(Pose(-grid.resolution, -grid.resolution))
-            self.ringed = Grid(np.full(shape, UNKNOWN, np.int8), grid.resolution, origin)
-            self.clearance = np.empty(shape, np.float32)
+            self.ringed = grid.padded((1, 1), (1, 1))
+            self.clearance = np.empty(self.ringed.cells.shape, np.float32)
             self._touched = None
         rows, columns = (slice(side.start + 1, side.stop + 1) for side in change.box)
         window = rows.start, rows.stop, columns.start, columns.stop
@@ -226,11 +234,7 @@ class Terrain:
         box = refresh_clearance(self.clearance, cells, box, self.grid.resolution, self._ceiling)
         for disc in self.discs:
             self._keep_out(self.clearance, disc)
-        rows, columns = (
-            slice(min(new.start, old.start), max(new.stop, old.stop))
-            for new, old in zip(box, self._touched or box, strict=True)
-        )
-        self._touched = rows, columns
+        self._touched = joined(box, self._touched)
 
     def _search(self, start: Array, goal: int) -> tuple[Field, Field, Field]:
         cell = self._flat(self._index(start, border=1))

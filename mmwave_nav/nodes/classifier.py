@@ -7,6 +7,7 @@ from mmwave_nav.geometry import Pose
 from mmwave_nav.nodes.conversion.messages import (
     antenna_pose,
     observation_message,
+    sweep_fields,
     to_request,
     to_sweep,
 )
@@ -30,6 +31,7 @@ class ClassifierNode(StageNode):
         self._output = self.advertise(topics.OBSERVATION)
         self.subscribe(topics.SEARCH, self._on_search)
         self.subscribe(topics.POSED_SWEEP, self._on_sweep)
+        self.health.watch(lambda: self.classifiers.problem)
 
     def prepare(self) -> None:
         LinkClassifiers(self.parameters).classify("", Pose(0.0, 0.0), Sweep([0.0], [30.0]))
@@ -46,4 +48,6 @@ class ClassifierNode(StageNode):
     def _on_sweep(self, message: msg.PosedSweep) -> None:
         name = self._request.key(message.transmitter_id)
         observation = self.classifiers.classify(name, antenna_pose(message), to_sweep(message))
+        for field, values in sweep_fields(observation.sweep).items():  # Less what was stuck.
+            setattr(message, field, values)
         self._output.publish(observation_message(observation, message))

@@ -35,7 +35,8 @@ class EstimatorNode(StageNode):
     declares = (
         *("belief.", "bank.", "robot.position_sigma", "search.strategy", "ros.map_"),
         *("receiver.aoa_sigma", "receiver.field_of_view_deg", "receiver.mount_yaw"),
-        "receiver.mirrors_behind",
+        *("receiver.mirrors_behind", "receiver.level_sigma_db", "receiver.spot_correlation"),
+        *("receiver.range_sigma", "receiver.range_offset_sigma"),
     )
 
     def __init__(self, **options: Any) -> None:
@@ -54,6 +55,7 @@ class EstimatorNode(StageNode):
         self.subscribe(topics.SEARCH, self._on_search)
         self._decisions = self.inbox(topics.DECISION)
         self._observations = self.subscribe(topics.OBSERVATION, self._on_observation)
+        self.health.watch(lambda: self.tracker.problem)
 
     def prepare(self) -> None:
         warm_up(self.parameters)

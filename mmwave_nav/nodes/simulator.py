@@ -23,7 +23,7 @@ from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.gazebo_driver import GazeboDriver
 from mmwave_nav.nodes.support.simulated_base import Metronome, SimulatedBase
 from mmwave_nav.nodes.support.stage_node import StageNode
-from mmwave_nav.radio.corrections import reported_aoa
+from mmwave_nav.radio.corrections import as_reported
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.sim.buildings import chosen_scenario
 
@@ -98,9 +98,7 @@ class SimulatorNode(StageNode):
     def _as_reported(self, name: str, sweep: Sweep, now: float) -> msg.Sweep:
         """With the configured receiver's quirks, since ingestion will take them out."""
         receiver = self.parameters.receiver
-        snr_db = None if sweep.snr_db is None else sweep.snr_db - receiver.snr_offset_db
-        aoa = reported_aoa(sweep.aoa, receiver)
-        fields = sweep_fields(Sweep(aoa, snr_db, sweep.aod, sweep.range_m))
+        fields = sweep_fields(as_reported(sweep, receiver))
         header = Header(stamp=time_message(now + receiver.latency))
         return msg.Sweep(header=header, transmitter_id=name, **fields)
 

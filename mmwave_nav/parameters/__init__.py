@@ -21,6 +21,9 @@ from mmwave_nav.parameters.section import Declaration, unknown_parameter
 from mmwave_nav.parameters.sim import SimParameters
 from mmwave_nav.parameters.trajectory import TrajectoryParameters
 
+NOISES = ("aoa_sigma", "level_sigma_db", "range_sigma", "spot_correlation")
+"""These are declared for the receiver and for the simulator."""
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -46,9 +49,19 @@ class Parameters:
         """Read a ROS parameter file. What it leaves out keeps its default."""
         values = read_parameter_file(path, cls.declarations())
         try:
-            return cls().updated(values)
+            return cls.from_file_values(values)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+
+    @classmethod
+    def from_file_values(cls, values: Mapping[str, Any]) -> "Parameters":
+        """The simulator takes the receiver's noises, so that a robot's file rehearses its radio."""
+        noises = {
+            f"sim.{name}": values[f"receiver.{name}"]
+            for name in NOISES
+            if f"receiver.{name}" in values and f"sim.{name}" not in values
+        }
+        return cls().updated({**values, **noises})
 
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:

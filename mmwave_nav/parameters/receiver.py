@@ -3,9 +3,14 @@
 import ipaddress
 import math
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 from mmwave_nav.errors import InputError
 from mmwave_nav.parameters.section import Section, parameter
+
+QUANTITIES = ("angle", "level", "range")
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,11 @@ class ReceiverParameters(Section):
     transmitter_id: str = parameter(
         "", "The transmitter to search for. If empty, the first one that is heard.", is_id=True
     )
+    measures: str = parameter(
+        "",
+        "Which of angle, level and range the radio gives, with spaces between, for the "
+        "simulator to report. Empty means angles and levels, or angles alone from raw phases.",
+    )
     aoa_sign: float = parameter(
         1.0, "1 if the receiver's angles grow anticlockwise, -1 if clockwise.", bounds=(-1.0, 1.0)
     )
@@ -56,8 +66,39 @@ class ReceiverParameters(Section):
         unit="rad",
         bounds=(-math.tau, math.tau),
     )
+    aoa_pull: float = parameter(
+        0.0,
+        "The pull of angles towards the antenna's axis. This times its sine is added to each.",
+        unit="rad",
+        bounds=(-0.8, 0.8),
+    )
     aoa_sigma: float = parameter(
         0.35, "Standard deviation of an angle of arrival.", unit="rad", bounds=(0.001, 1.5)
+    )
+    aoa_sigma_growth: float = parameter(
+        0.0,
+        "The share by which that is larger at right angles to the antenna's axis.",
+        bounds=(0.0, 20.0),
+    )
+    level_sigma_db: float = parameter(
+        1.5,
+        "Standard deviation of a level, besides the fading that the building causes.",
+        unit="dB",
+        bounds=(0.0, 30.0),
+    )
+    range_sigma: float = parameter(
+        0.2, "Standard deviation of a range in line of sight.", unit="m", bounds=(0.01, 10.0)
+    )
+    range_offset_sigma: float = parameter(
+        1.0,
+        "Standard deviation of what range_offset leaves of the radio's delays.",
+        unit="m",
+        bounds=(0.001, 100.0),
+    )
+    spot_correlation: float = parameter(
+        0.5,
+        "The share of each error's variance that is fixed for a spot, and never averages out.",
+        bounds=(0.01, 1.0),
     )
     snr_offset_db: float = parameter(
         0.0,
@@ -107,6 +148,15 @@ class ReceiverParameters(Section):
                 f"receiver.udp_address must be an IP address, not {self.udp_address!r}"
             ) from None
         self.array_offsets()
+        if not set(self.measures.split()) <= set(QUANTITIES):
+            raise InputError(
+                "receiver.measures must be any of angle, level and range with spaces between, "
+                f"not {self.measures!r}"
+            )
+
+    def aoa_widening(self, off_axis: Any) -> Any:
+        """The factor on an angle's noise, at this angle from the antenna's axis."""
+        return 1 + self.aoa_sigma_growth * np.sin(off_axis) ** 2
 
     def array_offsets(self) -> list[float]:
         """`array_phases_deg` as numbers."""

@@ -7,7 +7,8 @@ from mmwave_nav.parameters.section import Section, parameter
 
 @dataclass(frozen=True)
 class SimParameters(Section):
-    """The simulator. The navigator reads none of these."""
+    """The simulator. The navigator reads none of these. A noise that a file sets for the receiver
+    alone holds here too."""
 
     map: str = parameter(
         "apartment", "A built-in building (apartment, office) or a ROS map's YAML file.", live=False
@@ -30,6 +31,12 @@ class SimParameters(Section):
     seed: int = parameter(0, "Seed of the radio's noise.", bounds=(0, 2**32 - 1), live=False)
     aoa_sigma: float = parameter(
         0.35, "Gaussian noise on each angle of arrival.", unit="rad", bounds=(0.0, 3.0)
+    )
+    level_sigma_db: float = parameter(
+        0.0, "Gaussian noise on each level.", unit="dB", bounds=(0.0, 30.0)
+    )
+    spot_correlation: float = parameter(
+        0.0, "The share of each noise's variance that is fixed for a spot.", bounds=(0.0, 1.0)
     )
     outlier_share: float = parameter(
         0.0, "Share of the angles that are replaced by uniform ones.", bounds=(0.0, 1.0)

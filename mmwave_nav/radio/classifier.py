@@ -12,10 +12,13 @@ from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.classifier_features import FEATURES, Trail, features, record
 from mmwave_nav.radio.observation import LinkState, Observation
+from mmwave_nav.radio.repeats import PROBLEM, Repeats
 from mmwave_nav.radio.sweep import Sweep
 
 SHIPPED_MODEL = SHIPPED_MODELS / "classifier.npz"
 FORMAT_VERSION = 1
+UNJUDGED = (0.0, 0.3, 0.3, 0.4)
+"""The link probabilities of a sweep with no angles, which the network cannot judge."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +64,14 @@ class LinkClassifier:
         self.parameters = parameters
         self._network = network or Network.load(parameters.classifier.model or SHIPPED_MODEL)
         self._trail = Trail()
+        self.repeats = Repeats()
 
     def classify(self, pose: Pose, sweep: Sweep) -> Observation:
         is_placed = pose.is_finite
+        if is_placed:
+            sweep = self.repeats.heard(pose, sweep)
+        if len(sweep) and not sweep.has_angles:
+            return Observation(pose, sweep, np.array(UNJUDGED))
         row = record(pose if is_placed else Pose(0.0, 0.0), sweep)
         probabilities = np.zeros(len(LinkState))
         if len(sweep):
@@ -83,6 +91,9 @@ class LinkClassifiers:
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
+        self.problem = ""
+        """What is wrong with the receiver, in words that lead to the fix; or empty."""
+        self._stuck_ids: set[str] = set()
         network = Network.load(parameters.classifier.model or SHIPPED_MODEL)
         remembered = lru_cache(limits.TRANSMITTER_IDS)
         self._of = remembered(lambda transmitter_id: LinkClassifier(parameters, network))
@@ -90,4 +101,9 @@ class LinkClassifiers:
     def classify(self, transmitter_id: str, pose: Pose, sweep: Sweep) -> Observation:
         classifier = self._of(transmitter_id)
         classifier.parameters = self.parameters
-        return classifier.classify(pose, sweep)
+        observation = classifier.classify(pose, sweep)
+        self._stuck_ids.discard(transmitter_id)
+        if classifier.repeats.is_stuck:
+            self._stuck_ids.add(transmitter_id)
+        self.problem = PROBLEM if self._stuck_ids else ""
+        return observation

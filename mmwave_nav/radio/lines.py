@@ -21,7 +21,7 @@ NOISE_FLOOR_DBM = -100.0
 """Turns an RSSI into an SNR. `receiver.snr_offset_db` makes up for the difference."""
 
 _OLDEST_S = 60.0
-_REPORT_KEY = re.compile(r'"(aoa|beam_snr|phase)', re.IGNORECASE)
+_REPORT_KEY = re.compile(r'"(aoa|beam_snr|phase|snr_db|range_m)', re.IGNORECASE)
 _UUDF = re.compile(
     r"\+UUDF:\s*(?P<tag>[0-9A-Fa-f]+),(?P<rssi>-?[0-9]{1,3}),(?P<azimuth>-?[0-9]{1,3}),"
     r'-?[0-9]+,-?[0-9]+,[0-9]+,"[^"]*","[^"]*",[0-9]+(,[0-9]+)?'
@@ -57,7 +57,7 @@ def format_line(sweep: Sweep, transmitter_id: str = "") -> str:
     if transmitter_id:
         fields["id"] = transmitter_id
     columns = {
-        "aoa_deg": np.degrees(sweep.aoa),
+        "aoa_deg": np.degrees(sweep.aoa) if sweep.has_angles or not len(sweep) else None,
         "snr_db": sweep.snr_db,
         "aod_deg": None if sweep.aod is None else np.degrees(sweep.aod),
         "range_m": sweep.range_m,
@@ -111,17 +111,17 @@ def _parse_json(text: str, beams: BeamTable | None) -> Line | PhaseLine:
     if "snr" in fields and "snr_db" not in fields:
         raise InputError("is snr in decibels? Name it snr_db")
     aoa = _angles(fields, "aoa")
-    if aoa is None:
-        return PhaseLine(_phases(fields), str(name), age)
-    sweep = Sweep(
-        aoa, _numbers(fields, "snr_db"), _angles(fields, "aod"), _numbers(fields, "range_m")
-    )
-    return Line(sweep, str(name), age)
+    if aoa is None and (phases := _angles(fields, "phase")) is not None:
+        return PhaseLine(_checked_phases(phases), str(name), age)
+    snr_db, range_m = _numbers(fields, "snr_db"), _numbers(fields, "range_m")
+    if aoa is None and snr_db is None and range_m is None:
+        raise InputError(
+            "a JSON line has none of aoa_deg, aoa_rad, snr_db, range_m, beam_snr_db and phase_deg"
+        )
+    return Line(Sweep(aoa, snr_db, _angles(fields, "aod"), range_m), str(name), age)
 
 
-def _phases(fields: dict[str, Any]) -> Any:
-    if (phases := _angles(fields, "phase")) is None:
-        raise InputError("a JSON line has none of aoa_deg, aoa_rad, beam_snr_db and phase_deg")
+def _checked_phases(phases: Any) -> Any:
     if not np.isfinite(phases).all():
         raise InputError("a JSON line has a phase that is not finite")
     return wrap_angle(np.asarray(phases)) if len(phases) else None

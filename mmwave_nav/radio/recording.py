@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,31 +10,38 @@ from numpy.typing import NDArray
 from mmwave_nav.geometry import Array, Pose, direction, wrap_angle
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.corrections import corrected_aoa
+from mmwave_nav.radio.repeats import PROBLEM, Repeats
 from mmwave_nav.radio.sweep import SNR_BOUND_DB, Sweep
 from mmwave_nav.radio.transmitters import same_transmitter
 
 PATHS = 12
 """Only the strongest paths of a sweep are kept."""
+SPOT_M = 0.15
+"""Poses this near together are of one spot."""
 FARTHEST_M = 1e8
 """A pose beyond this is a driver's mark for "unknown". UTM coordinates are within it."""
+_MOST_CHECKED = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
     poses: Array
     """(N, 3): the antenna's x and y, and the heading that `aoa` is measured from."""
+    paths: NDArray[np.intp]
+    """(N,): how many each sweep has. An outage has none."""
     aoa: Array
-    """(N, K): strongest first, padded with NaN. A row of NaN is an outage."""
     snr_db: Array
     aod: Array
     range_m: Array
-    """(N, K) each: NaN where the receiver gave none."""
+    """(N, K) each: strongest first, and NaN where the receiver gave none."""
     ids: NDArray[np.object_]
     """(N,): the transmitter that each sweep is of, or the empty text."""
     warnings: tuple[str, ...] = ()
     """What was doubtful, or left out, in reading it."""
     is_upside_down: bool = False
     """Whether the antenna was. That is undone in `aoa`, and matters only for fitting its zero."""
+    has_yaw: bool = True
+    """Without it, the positions are taken for the antenna's own."""
 
     @classmethod
     def from_paths(
@@ -46,10 +54,12 @@ class Recording:
         aod: Array | float = np.nan,
         range_m: Array | float = np.nan,
         ids: Sequence[str] | None = None,
+        is_heard: NDArray[np.bool_] | None = None,
     ) -> "Recording":
-        """From a pose for each sweep and a flat list of paths. A sweep with no pose is left out."""
-        order = np.lexsort((-snr_db, sweep_of_path))
-        order = order[np.isfinite(aoa[order])]
+        """From a pose for each sweep and a flat list of paths, of which those count that `is_heard`
+        marks, or else those with an angle. A sweep with no pose is left out."""
+        order = np.lexsort((np.where(np.isnan(aoa), range_m, 0.0), -snr_db, sweep_of_path))
+        order = order[(np.isfinite(aoa) if is_heard is None else is_heard)[order]]
         rows = sweep_of_path[order]
         ranks = np.arange(len(rows)) - np.searchsorted(rows, rows)
         kept = ranks < PATHS
@@ -66,49 +76,91 @@ class Recording:
         if not posed.all():
             warnings += (f"{np.sum(~posed)} of {len(poses)} sweeps have no pose and are left out",)
         names = np.array([""] * len(poses) if ids is None else ids, dtype=object)
-        return cls(poses, paths[0], paths[1], paths[2], paths[3], names, warnings)[posed]
+        counts = np.bincount(rows[kept], minlength=len(poses))
+        return cls(poses, counts, paths[0], paths[1], paths[2], paths[3], names, warnings)[posed]
 
     def __len__(self) -> int:
         return len(self.poses)
 
     def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Recording":
-        columns = self.poses, self.aoa, self.snr_db, self.aod, self.range_m
-        poses, aoa, snr_db, aod, range_m = (each[rows] for each in columns)
-        ids = self.ids[rows]
-        return Recording(poses, aoa, snr_db, aod, range_m, ids, self.warnings, self.is_upside_down)
+        names = "poses", "paths", "aoa", "snr_db", "aod", "range_m", "ids"
+        return replace(self, **{name: getattr(self, name)[rows] for name in names})
 
     def of(self, transmitter: str, with_unnamed: bool) -> "Recording":
         """One transmitter's sweeps. An outage with no id is an outage of every transmitter."""
         is_its = {name: same_transmitter(name, transmitter) for name in set(self.ids)}
-        unnamed = (self.ids == "") & (with_unnamed | np.isnan(self.aoa[:, 0]))
+        unnamed = (self.ids == "") & (with_unnamed | (self.paths == 0))
         return self[unnamed | np.array([is_its[name] for name in self.ids], dtype=bool)]
 
     @property
     def heard(self) -> "Recording":
         """Without the outages."""
-        return self[np.isfinite(self.aoa[:, 0])]
+        return self[self.paths > 0]
+
+    @property
+    def has_angles(self) -> bool:
+        return bool(np.isfinite(self.aoa).any())
+
+    @property
+    def has_levels(self) -> bool:
+        return bool(np.isfinite(self.snr_db).any())
+
+    @property
+    def has_ranges(self) -> bool:
+        return bool(np.isfinite(self.range_m).any())
+
+    def without(self, quantity: str) -> "Recording":
+        """As if the radio did not measure its angle, level or range."""
+        names = {"angle": ["aoa", "aod"], "level": ["snr_db"], "range": ["range_m"]}[quantity]
+        blanks: dict[str, Any] = {name: np.full_like(self.aoa, np.nan) for name in names}
+        return replace(self, **blanks)
+
+    def without_repeats(self) -> "Recording":
+        """Where the receiver only repeats its last value, it has an outage."""
+        values = np.nan_to_num(np.hstack([self.aoa, self.snr_db, self.range_m]))
+        starts = np.flatnonzero(np.abs(np.diff(values, axis=0, prepend=np.inf)).max(axis=1) > 0)
+        ends, paths = np.append(starts[1:], len(self)), self.paths.copy()
+        for start, end in np.column_stack([starts, ends])[ends - starts >= Repeats.LEAST_SWEEPS]:
+            repeats, sweep = Repeats(), self.step(start)[1]
+            for pose in self.poses[start:end][evenly(end - start, _MOST_CHECKED)]:
+                repeats.heard(Pose(*pose), sweep)
+            paths[start + 1 : end] *= not repeats.is_stuck
+        if (paths == self.paths).all():
+            return self
+        return replace(self, paths=paths, warnings=(*self.warnings, PROBLEM))
 
     @property
     def bearings(self) -> Array:
         """Of each sweep's strongest path, in the map's frame."""
         return wrap_angle(self.poses[:, 2] + self.aoa[:, 0])
 
+    def angle_errors(self, point: Array, receiver: ReceiverParameters) -> Array:
+        """Of each strongest path, if it came straight from `point`; NaN where it has no angle."""
+        east, north = (point - self.poses[:, :2]).T
+        off_axis = np.arctan2(north, east) - self.poses[:, 2] - receiver.mount_yaw
+        if receiver.mirrors_behind:
+            off_axis = np.arcsin(np.sin(off_axis))
+        return wrap_angle(self.aoa[:, 0] - receiver.mount_yaw - off_axis)
+
     def step(self, row: int) -> tuple[Pose, Sweep]:
-        paths = np.isfinite(self.aoa[row])
-        snr_db, aod, range_m = (each[row, paths] for each in (self.snr_db, self.aod, self.range_m))
+        columns = self.aoa, self.snr_db, self.aod, self.range_m
+        aoa, snr_db, aod, range_m = (each[row, : self.paths[row]] for each in columns)
+        has_angles, has_levels = np.isfinite(aoa).all(), np.isfinite(snr_db).all()
+        has_ranges = np.isfinite(range_m).any() or not (has_angles or has_levels)
         sweep = Sweep(
-            self.aoa[row, paths],
-            snr_db if np.isfinite(snr_db).all() else None,
-            aod if np.isfinite(aod).all() and len(aod) else None,
-            range_m if np.isfinite(range_m).any() else None,
+            aoa if has_angles else (),
+            snr_db if has_levels else None,
+            aod if has_angles and len(aod) and np.isfinite(aod).all() else None,
+            range_m if has_ranges else None,
         )
         return Pose(*self.poses[row].tolist()), sweep
 
     def corrected(self, receiver: ReceiverParameters) -> "Recording":
         """For a recording of the robot's poses, and of sweeps as the receiver reported them."""
         poses, yaws = self.poses.copy(), self.poses[:, 2]
-        poses[:, :2] += receiver.mount_x * direction(yaws)
-        poses[:, :2] += receiver.mount_y * direction(yaws + np.pi / 2)
+        if self.has_yaw:
+            poses[:, :2] += receiver.mount_x * direction(yaws)
+            poses[:, :2] += receiver.mount_y * direction(yaws + np.pi / 2)
         range_m = self.range_m - receiver.range_offset
         return replace(
             self,

@@ -27,7 +27,7 @@ class StrongestPath:
     def is_missed(self, observation: Observation, receiver: ReceiverParameters) -> bool:
         """Take in a sweep, and say whether it is weak only because the antenna looks elsewhere."""
         pose, sweep = observation.pose, observation.sweep
-        if receiver.field_of_view_deg >= 360:
+        if receiver.field_of_view_deg >= 360 or (len(sweep) and not sweep.has_angles):
             return False
         level_db = -math.inf
         if len(sweep):
@@ -38,5 +38,5 @@ class StrongestPath:
         if is_recent and not is_central and level_db < self._level_db - ECHO_DB:
             return True
         self.heard_at, self._level_db = pose.position, level_db
-        self.bearing = float(observation.bearings[0]) if len(sweep) else self.bearing
+        self.bearing = float(observation.bearings[0]) if sweep.has_angles else self.bearing
         return False

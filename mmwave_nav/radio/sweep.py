@@ -10,20 +10,20 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array, wrap_angle
 
 SNR_BOUND_DB = 1000.0
-NOISE_DB = 5.0
-"""Peaks of the noise lie within this of 0 dB. Levels far under that are on another scale."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Sweep:
     """The paths that a receiver resolved at one moment. An empty sweep is an outage.
 
-    `aoa` is in radians, anticlockwise from the robot's +x, towards where the wave comes from.
-    `aod` is the angle of departure, in any frame: only its differences are used. Paths may come
-    in any order; they are stored strongest first when `snr_db` is given. A path with a NaN or an
-    infinity is left out, since drivers pad with those. `range_m` is each path's whole length, from
-    a radio that measures time of flight. Where it is NaN or not positive, it is stored as NaN: that
-    path has an angle but no length.
+    A path has any of an angle, a level and a range, and all paths of a sweep have the same ones.
+    `aoa` is in radians, anticlockwise from the robot's +x, towards where the wave comes from; it is
+    empty for a radio that gives no angles. `aod` is the angle of departure, in any frame: only its
+    differences are used. `range_m` is each path's whole length.
+
+    Paths may come in any order; they are stored strongest first when `snr_db` is given. A path with
+    a NaN or an infinity is left out, since drivers pad with those. A range that is NaN or not
+    positive is stored as NaN: that path was heard, but has no length.
     """
 
     aoa: Array
@@ -33,39 +33,51 @@ class Sweep:
 
     def __init__(
         self,
-        aoa: ArrayLike = (),
+        aoa: ArrayLike | None = (),
         snr_db: ArrayLike | None = None,
         aod: ArrayLike | None = None,
         range_m: ArrayLike | None = None,
     ) -> None:
         given = {"aoa": aoa, "snr_db": snr_db, "aod": aod, "range_m": range_m}
         columns = {name: _column(name, given[name]) for name in given if given[name] is not None}
-        if "aoa" not in columns:
+        if not columns:
             raise InputError("sweep has no aoa; an outage is an empty list")
-        count = len(columns["aoa"])
-        for name, column in columns.items():
-            if len(column) != count:
-                raise InputError(f"sweep has {count} aoa values but {len(column)} of {name}")
-        kept = np.flatnonzero(
-            np.isfinite([columns[name] for name in columns if name != "range_m"]).all(axis=0)
-        )
-        if count and not len(kept):
-            raise InputError("sweep has no finite path; an outage is an empty list")
-        if "snr_db" in columns:
-            kept = kept[np.lexsort((columns["aoa"][kept], -columns["snr_db"][kept]))]
-        for name in given:
-            values = columns[name][kept] if name in columns else None
-            object.__setattr__(self, name, None if values is None else _normalized(name, values))
+        if not len(columns.get("aoa", ())) and any(map(len, columns.values())):
+            columns.pop("aoa", None)
+        kept = _sound_paths(columns)
+        stored = dict.fromkeys(given) | {"aoa": np.empty(0)}
+        stored |= {name: _normalized(name, column[kept]) for name, column in columns.items()}
+        for name, values in stored.items():
+            object.__setattr__(self, name, values)
 
     def __len__(self) -> int:
-        return len(self.aoa)
+        columns = self.aoa, self.snr_db, self.range_m
+        return max(len(column) for column in columns if column is not None)
+
+    @property
+    def has_angles(self) -> bool:
+        """False for an outage too."""
+        return len(self.aoa) > 0
 
 
-def clear_paths(sweep: Sweep) -> NDArray[np.intp]:
-    """The indices of those that are no peaks of the receiver's noise."""
-    if sweep.snr_db is None:
-        return np.arange(len(sweep))
-    return np.flatnonzero(np.abs(sweep.snr_db) > NOISE_DB)
+def _sound_paths(columns: dict[str, Array]) -> NDArray[np.intp]:
+    """The indices of the paths to keep, in their order."""
+    (first, leading), *others = columns.items()
+    if "aod" in columns and "aoa" not in columns:
+        raise InputError("sweep has aod values but no aoa")
+    for name, column in others:
+        if len(column) != len(leading):
+            raise InputError(f"sweep has {len(leading)} {first} values but {len(column)} of {name}")
+    if first == "range_m":  # The shortest is the likeliest to be straight.
+        lengths = _normalized(first, leading)
+        return np.argsort(lengths)[: max(np.isfinite(lengths).sum(), 1)]
+    needed = [column for name, column in columns.items() if name != "range_m"]
+    kept = np.flatnonzero(np.isfinite(needed).all(axis=0))
+    if len(leading) and not len(kept):
+        raise InputError("sweep has no finite path; an outage is an empty list")
+    if "snr_db" in columns:
+        return kept[np.lexsort((leading[kept], -columns["snr_db"][kept]))]
+    return kept
 
 
 def _normalized(name: str, values: Array) -> Array:

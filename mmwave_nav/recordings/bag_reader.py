@@ -1,7 +1,8 @@
-"""The sweeps of a rosbag2 with their poses, read with no ROS."""
+"""The sweeps of a rosbag2 with their poses, and its map, read with no ROS."""
 
 import math
 from array import array
+from collections import deque
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,8 @@ from scipy.spatial.transform import Rotation
 
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
-from mmwave_nav.geometry import Array, wrap_angle
+from mmwave_nav.geometry import Array, Pose, wrap_angle
+from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.mounting import level_angles
 from mmwave_nav.radio.recording import Recording, is_posed
@@ -44,22 +46,42 @@ def read_bag(
         return replace(recording, warnings=(*bag.warnings, *recording.warnings))
 
 
+def read_map(path: Path) -> Grid | None:
+    """The last map that the bag holds on a topic called `map`, if it has just one such topic."""
+    with open_bag(path) as bag:
+        topics = [each for each in bag.topics([bag_types.GRID]) if each.split("/")[-1] == "map"]
+        for _, message in deque(bag.messages(topics[0]) if len(topics) == 1 else (), maxlen=1):
+            info = message.info
+            if len(message.data) != info.width * info.height:
+                raise InputError(f"its map has {len(message.data)} cells, but not that size")
+            position, turn = info.origin.position, info.origin.orientation
+            origin = Pose(position.x, position.y, 2 * math.atan2(turn.z, turn.w))
+            return Grid(
+                message.data.reshape(info.height, info.width).copy(), info.resolution, origin
+            )
+    return None
+
+
 class _Paths:
     """The paths of many sweeps, packed."""
 
     def __init__(self) -> None:
         self._counts, self._ids = array("i"), list[str]()
         self._columns = {name: array("d") for name in ("aoa", "snr_db", "aod", "range_m")}
+        self._is_heard = array("b")
         self._malformed = 0
 
     def add(self, message: Any) -> bool:
         given = {name: getattr(message, name, np.empty(0)).tolist() for name in self._columns}
-        count = len(given["aoa"])
+        leading = given["aoa"] or given["snr_db"]
+        is_heard = list(map(math.isfinite, leading)) or [True] * len(given["range_m"])
+        count = len(is_heard)
         is_sound = count <= limits.PATHS_PER_SWEEP and len(given["snr_db"]) in (0, count)
-        if not is_sound or (count and not any(map(math.isfinite, given["aoa"]))):
+        if not is_sound or (count and not any(is_heard)):
             self._malformed += 1
             return False
         self._counts.append(count)
+        self._is_heard.extend(is_heard)
         self._ids.append(getattr(message, "transmitter_id", ""))
         for name, values in given.items():
             self._columns[name].extend(values if len(values) == count else [np.nan] * count)
@@ -70,7 +92,10 @@ class _Paths:
             warnings += (f"{self._malformed} malformed sweeps are left out",)
         rows = np.repeat(np.arange(len(poses)), np.array(self._counts))
         aoa, snr_db, aod, range_m = map(np.array, self._columns.values())
-        return Recording.from_paths(poses, rows, aoa, snr_db, warnings, aod, range_m, self._ids)
+        is_heard = np.array(self._is_heard, np.bool_)
+        return Recording.from_paths(
+            poses, rows, aoa, snr_db, warnings, aod, range_m, self._ids, is_heard
+        )
 
 
 def _read_posed(bag: Bag, topic: str) -> Recording:

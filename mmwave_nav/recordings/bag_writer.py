@@ -24,7 +24,7 @@ from mmwave_nav.files.text import FilePath
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.radio.corrections import reported_aoa
+from mmwave_nav.radio.corrections import as_reported
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.recordings import bag_types
 
@@ -87,12 +87,9 @@ class BagWriter:
     def _add_sweep(self, stamp: float, name: str, sweep: Sweep) -> None:
         """As the receiver would report it."""
         receiver = self.parameters.receiver
-        paths = (
-            reported_aoa(sweep.aoa, receiver),
-            np.empty(0) if sweep.snr_db is None else sweep.snr_db - receiver.snr_offset_db,
-            np.empty(0) if sweep.aod is None else sweep.aod,
-            np.empty(0) if sweep.range_m is None else sweep.range_m + receiver.range_offset,
-        )
+        reported = as_reported(sweep, receiver)
+        columns = reported.aoa, reported.snr_db, reported.aod, reported.range_m
+        paths = (np.empty(0) if column is None else column for column in columns)
         stamp += receiver.latency
         self.publish("/sweep", stamp, bag_types.SWEEP, self.header(stamp, ""), name, *paths)
 

@@ -6,28 +6,52 @@ from dataclasses import replace
 
 import numpy as np
 
+from mmwave_nav.estimation.batch.fit import BatchFit
+from mmwave_nav.estimation.batch.location import ranked
+from mmwave_nav.estimation.batch.spots import Spots, count_apart
 from mmwave_nav.estimation.belief import Estimate
-from mmwave_nav.estimation.rays import Rays
-from mmwave_nav.geometry import wrap_angle
+from mmwave_nav.estimation.sensor import soundness
+from mmwave_nav.geometry import Array, wrap_angle
+from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.recording import Recording
 
 LEAST_SPOTS = 4
-CLOCKWISE_LOG_ODDS = 6.0
-"""A few reflections can meet by chance if taken clockwise, so that must fit very much better."""
+DECISIVE_LOG_ODDS = 6.0
+"""A few reflections can meet by chance, so another reading of a log must fit very much better."""
 
 _VAGUE_M = 1.0
 _PINNED_M = 0.25
 """Only bearings from close by and from several sides give so little, however noisy they are."""
-_WIDE_MISS = math.radians(10)
-_WIDE_SHARE = 0.2
+_WIDE_MISS, _WIDE_SHARE = math.radians(10), 0.2
+_FAR_MISS, _FAR_MISS_M, _SECOND_SHARE = math.radians(25), 2.5, 0.1
+_WILD_LEVELS_DB = 20.0
+
+FitOf = Callable[[Recording], BatchFit]
 
 
-def vagueness_warnings(rays: Rays, estimate: Estimate) -> list[str]:
+def sound_part(heard: Recording, fit_of: FitOf) -> tuple[Recording, list[str]]:
+    """The recording without a quantity that contradicts the others, and a warning of that."""
+    warnings = []
+    jumps_db = np.abs(np.diff(heard.snr_db[np.isfinite(heard.snr_db[:, 0]), 0]))
+    is_wild = len(jumps_db) >= LEAST_SPOTS**2 and np.median(jumps_db) > _WILD_LEVELS_DB
+    if is_wild and (heard.has_angles or heard.has_ranges):
+        heard = heard.without("level")
+        warnings.append(soundness.warning("level"))
+    if heard.has_angles and heard.has_ranges:
+        evidence = {
+            name: fit_of(heard.without(name)).rough_log_evidence for name in ("angle", "range")
+        }
+        broken = max(evidence, key=evidence.__getitem__)
+        if evidence[broken] > max(fit_of(heard).rough_log_evidence, 0.0) + DECISIVE_LOG_ODDS / 2:
+            heard = heard.without(broken)
+            warnings.append(soundness.warning(broken))
+    return heard, warnings
+
+
+def vagueness_warnings(spots: Spots, estimate: Estimate) -> list[str]:
     found = []
-    if rays.spot_count < LEAST_SPOTS:
-        found.append(
-            f"the bearings come from only {rays.spot_count} spot(s), too few to check one another"
-        )
+    if (count := count_apart(spots.positions)) < LEAST_SPOTS:
+        found.append(f"the sweeps come from only {count} spot(s), too few to check one another")
     if estimate.sigma > _VAGUE_M:
         found.append(
             f"the position is uncertain by {estimate.sigma:.1f} m; record nearer to the "
@@ -36,10 +60,10 @@ def vagueness_warnings(rays: Rays, estimate: Estimate) -> list[str]:
     return found
 
 
-def miss_warnings(rays: Rays, estimate: Estimate) -> list[str]:
+def miss_warnings(spots: Spots, estimate: Estimate) -> list[str]:
     """For an estimate that takes the bearings to be straight."""
-    misses = np.abs(rays.residuals(estimate.position))
-    share = np.average(misses > _WIDE_MISS, weights=rays.weights)
+    is_wide = np.abs(spots.angle_errors(estimate.position)) > _WIDE_MISS
+    share = np.average(is_wide, weights=spots.weights * spots.trust)
     if share <= _WIDE_SHARE or estimate.sigma <= _PINNED_M:
         return []
     return [
@@ -48,11 +72,32 @@ def miss_warnings(rays: Rays, estimate: Estimate) -> list[str]:
     ]
 
 
-def sign_warnings(
-    recording: Recording, mount_yaw: float, as_given: float, evidence: Callable[[Recording], float]
-) -> list[str]:
-    """`evidence` gives the log odds against chance, which are `as_given` for this recording."""
-    clockwise = evidence(replace(recording, aoa=wrap_angle(2 * mount_yaw - recording.aoa)))
-    if clockwise < max(as_given, 0.0) + CLOCKWISE_LOG_ODDS:
+def sign_warnings(heard: Recording, receiver: ReceiverParameters, fit_of: FitOf) -> list[str]:
+    if not heard.has_angles:
+        return []
+    clockwise = replace(heard, aoa=wrap_angle(2 * receiver.mount_yaw - heard.aoa))
+    as_given = max(fit_of(heard).rough_log_evidence, 0.0)
+    if fit_of(clockwise).rough_log_evidence < as_given + DECISIVE_LOG_ODDS:
         return []
     return ["the angles agree far better if taken clockwise; check receiver.aoa_sign"]
+
+
+def second_source_warnings(
+    heard: Recording, estimate: Estimate, receiver: ReceiverParameters
+) -> list[str]:
+    """If the sweeps that the estimate does not explain agree on another place."""
+    distances = np.hypot(*(estimate.position - heard.poses[:, :2]).T)
+    is_left = np.abs(heard.angle_errors(estimate.position, receiver)) > _FAR_MISS
+    if not heard.has_angles:
+        is_left = np.abs(heard.range_m[:, 0] - distances) > _FAR_MISS_M
+    if is_left.sum() <= _SECOND_SHARE * len(heard):
+        return []
+    fit = BatchFit(heard[is_left].without("level"), receiver).solve()
+    other = ranked(fit.modes)[0].estimate
+    if fit.log_evidence < 2 * DECISIVE_LOG_ODDS or other.sigma > _VAGUE_M:
+        return []
+    x, y = other.position
+    return [
+        f"{is_left.mean():.0%} of the sweeps fit a second place, ({x:.1f}, {y:.1f}): a mirror "
+        "image, or another transmitter, for which a log needs the column id"
+    ]

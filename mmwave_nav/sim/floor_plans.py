@@ -1,4 +1,4 @@
-"""Random furnished office floors, to fit and to test on."""
+"""Random furnished office floors and networks of corridors, to fit and to test on."""
 
 import math
 from dataclasses import dataclass
@@ -30,12 +30,13 @@ class FloorPlan:
 
     def draw_search(self, holder: str, rng: np.random.Generator) -> tuple[Pose, Array]:
         """A start, and a transmitter at least 5 m from it. A person is not drawn on the map."""
-        clearance = ndimage.distance_transform_edt(self.furnished.free) * RESOLUTION
+        resolution = self.furnished.resolution
+        clearance = ndimage.distance_transform_edt(self.furnished.free) * resolution
         regions, _ = ndimage.label(clearance > PASSAGE)
         floor = regions == 1 + np.argmax(np.bincount(regions.ravel())[1:])
         if holder == "furniture":
-            depth = ndimage.distance_transform_edt(self.furnished.occupied) * RESOLUTION
-            is_near = ndimage.distance_transform_edt(~floor) * RESOLUTION < 0.6
+            depth = ndimage.distance_transform_edt(self.furnished.occupied) * resolution
+            is_near = ndimage.distance_transform_edt(~floor) * resolution < 0.6
             off_wall = ndimage.binary_erosion(self.walls.free, iterations=2)
             spots = is_near & off_wall & (depth > 0.09) & (depth < 0.21)
         else:
@@ -75,6 +76,24 @@ def draw_floor(rng: np.random.Generator) -> FloorPlan:
         hall = _cells((left, bottoms[1], left + 2.0, bottoms[5] - thickness))
         walls[hall] = furniture[hall] = False
     return FloorPlan(_grid(walls | furniture), _grid(walls))
+
+
+def draw_corridors(rng: np.random.Generator) -> FloorPlan:
+    """A basement: long corridors that meet at right angles, with a hall at some of the corners."""
+    xs, ys = (7.0 + np.cumsum([0, *rng.uniform(8.0, 35.0, rng.integers(1, 3))]) for _ in "xy")
+    shape = round((ys[-1] + 7.0) / RESOLUTION), round((xs[-1] + 7.0) / RESOLUTION)
+    walls = np.ones(shape, np.bool_)
+    # One corridor runs the whole length and all others cross it, so the floor is of one piece.
+    lines = [(xs[0], y, xs[-1], y) for y in ys if y == ys[0] or rng.random() < 0.7]
+    lines += [(x, ys[0], x, rng.choice(ys[1:])) for x in xs[1:]] + [(xs[0], ys[0], xs[0], ys[-1])]
+    for left, bottom, right, top in lines:
+        half = rng.uniform(0.9, 2.2)
+        walls[_cells((left - half, bottom - half, right + half, top + half))] = False
+        if rng.random() < 0.3:
+            across, up = rng.uniform(3.0, 6.5, 2)
+            walls[_cells((right - across, top - up, right + across, top + up))] = False
+    grid = Grid(_grid(walls).cells[::2, ::2], 2 * RESOLUTION)  # Fine cells would only cost time.
+    return FloorPlan(grid, grid)
 
 
 def _furnish(solid: Mask, room: _Box, door_on_top: bool, rng: np.random.Generator) -> None:

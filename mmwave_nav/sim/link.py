@@ -6,13 +6,18 @@ from typing import Protocol
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, wrap_angle
+from mmwave_nav.errors import InputError
+from mmwave_nav.geometry import Array, Pose, wrap_angle
 from mmwave_nav.parameters import Parameters
+from mmwave_nav.parameters.receiver import QUANTITIES
+from mmwave_nav.parameters.sim import SimParameters
 from mmwave_nav.radio.observation import LinkState
 from mmwave_nav.radio.sweep import Sweep
 
 PATHS = 5
 """How many paths a survey row holds, and the ray tracer gives."""
+LOCK_DB = 3.0
+"""The SNR from which a radio that gives a single path hears it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,26 +37,69 @@ class Radio(Protocol):
         """What arrives at a point of the map."""
 
 
-def receive(link: Link, yaw: float, parameters: Parameters, rng: np.random.Generator) -> Sweep:
-    """The sweep that a robot with this heading reports, with angles from its own +x."""
-    sim, antenna = parameters.sim, parameters.receiver
+def receive(link: Link, antenna: Pose, parameters: Parameters, rng: np.random.Generator) -> Sweep:
+    """The sweep that a robot reports, with angles from its own +x."""
+    sim, receiver = parameters.sim, parameters.receiver
+    measures = _measures(parameters)
     # Every sweep draws the same amount, so that runs with one seed share their noise.
-    noise, (chance, stray) = rng.standard_normal(PATHS), rng.random((2, PATHS))
+    aoa_noise, (chance, stray) = rng.standard_normal(PATHS), rng.random((2, PATHS))
     if sim.send_share < 1 and rng.random() >= sim.send_share:
         return Sweep()
-    off_axis = wrap_angle(link.aoa - yaw - antenna.mount_yaw)
-    if antenna.mirrors_behind:
+    off_axis = wrap_angle(link.aoa - antenna.yaw - receiver.mount_yaw)
+    if receiver.mirrors_behind:
         off_axis = np.arcsin(np.sin(off_axis))
-    sector = math.radians(antenna.field_of_view_deg)
+    sector = math.radians(receiver.field_of_view_deg)
     seen = np.flatnonzero(np.abs(off_axis) <= sector / 2)
-    measured = off_axis[seen] + sim.aoa_sigma * noise[seen]
-    is_outlier = chance[seen] < sim.outlier_share
-    aoa = np.where(is_outlier, (stray[seen] - 0.5) * sector, measured) + antenna.mount_yaw
-    ranges = None
-    if sim.report_range and link.range_m is not None:
-        ranges = link.range_m[seen] + sim.range_sigma * rng.standard_normal(len(seen))
+    spot = _Spot(antenna, sim)
+
+    aoa_sigma = sim.aoa_sigma * receiver.aoa_widening(off_axis[seen])
+    aoa = off_axis[seen] + aoa_sigma * spot.error("angle", aoa_noise[seen])
+    aoa = np.where(chance[seen] < sim.outlier_share, (stray[seen] - 0.5) * sector, aoa)
+    columns = {"angle": aoa + receiver.mount_yaw, "level": link.snr_db[seen] + sim.snr_offset_db}
+    if sim.level_sigma_db:
+        columns["level"] += sim.level_sigma_db * spot.error("level", rng.standard_normal(len(seen)))
+    if "range" in measures and link.range_m is not None:
+        range_error = sim.range_sigma * spot.error("range", rng.standard_normal(len(seen)))
+        if "angle" not in measures and link.state is not LinkState.LOS:
+            range_error += spot.range_excess
+        columns["range"] = link.range_m[seen] + range_error
+    elif measures == {"range"} and len(seen):
+        raise InputError("a survey holds no ranges, so simulate this radio with the ray tracer")
+
+    if {"angle", "level"} <= measures:
+        aod = link.aod[seen] if sim.report_aod else None
+        return Sweep(columns["angle"], columns["level"], aod, columns.get("range"))
+    # Without both, a radio cannot tell paths apart. It locks on to the strongest.
+    best = np.argsort(-link.snr_db[seen])[:1]
+    if not sim.bearing_only:
+        best = best[link.snr_db[seen][best] > LOCK_DB]
+    given = {name: column[best] for name, column in columns.items() if name in measures}
+    return Sweep(given.get("angle", ()), given.get("level"), range_m=given.get("range"))
+
+
+def _measures(parameters: Parameters) -> set[str]:
+    sim, receiver = parameters.sim, parameters.receiver
+    usual = ["angle"] if receiver.array_phases_deg else ["angle", "level"]
+    measures = set(receiver.measures.split() or usual)
     if sim.bearing_only:
-        best = np.argsort(-link.snr_db[seen])[:1]
-        return Sweep(aoa[best], range_m=None if ranges is None else ranges[best])
-    aod = link.aod[seen] if sim.report_aod else None
-    return Sweep(aoa, link.snr_db[seen] + sim.snr_offset_db, aod, ranges)
+        measures = measures - {"level"} | {"angle"}
+    return measures | {"range"} if sim.report_range else measures
+
+
+class _Spot:
+    """The errors that belong to the place where the antenna is."""
+
+    SIZE_M = 0.5
+    MEAN_EXCESS_M = 0.7
+    """Out of sight, a radio with no beam hears many paths at once, and measures too long."""
+
+    def __init__(self, antenna: Pose, sim: SimParameters) -> None:
+        patch = np.floor(antenna.position / self.SIZE_M).astype(np.int64) % 2**32
+        rng = np.random.default_rng([sim.seed, *patch])
+        self._share = sim.spot_correlation
+        self._fixed = dict(zip(QUANTITIES, rng.standard_normal(len(QUANTITIES)), strict=True))
+        self.range_excess = rng.exponential(self.MEAN_EXCESS_M)
+
+    def error(self, quantity: str, fresh: Array) -> Array:
+        """Standard normal, if `fresh` is."""
+        return math.sqrt(self._share) * self._fixed[quantity] + math.sqrt(1 - self._share) * fresh

@@ -179,7 +179,8 @@ class Simulator:
 
     def sweep(self, link: Link | None = None) -> Sweep:
         """What the receiver reports. Pass `link()` if it is at hand."""
-        return receive(link or self.link(), self.pose.yaw, self.parameters, self._rng)
+        antenna = antenna_pose(self.pose, self.parameters.receiver)
+        return receive(link or self.link(), antenna, self.parameters, self._rng)
 
     def sweeps(self, links: Mapping[str, Link] | None = None) -> dict[str, Sweep]:
         """By id, of those that are heard: a receiver knows nothing of the others."""

@@ -47,7 +47,7 @@ class Site:
         places = self._walker.walk(rng) if along_walk else rng.choice(survey.positions, SINGLES)
         for x, y in places:
             link = survey.link(np.array([x, y]))
-            sweep = receive(link, 0.0, parameters, rng)
+            sweep = receive(link, Pose(0.0, 0.0), parameters, rng)
             row = record(Pose(x, y), _reduced(sweep, condition, rng))
             if link.state is not LinkState.OUTAGE:
                 yield features(row, trail.records, parameters.receiver.aoa_sigma), link.state

@@ -1,4 +1,4 @@
-"""A picture of a recording's bearings, and of where they put each transmitter."""
+"""A picture of a recording's sweeps, and of where they put each transmitter."""
 
 from pathlib import Path
 
@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
+from mmwave_nav.estimation.batch.location import Location
 from mmwave_nav.estimation.belief import Estimate
-from mmwave_nav.estimation.location import Location
 from mmwave_nav.files.output import atomic_write
 from mmwave_nav.geometry import Pose, direction
 from mmwave_nav.grid import Grid
@@ -19,14 +19,14 @@ from mmwave_nav.visualization.style import COLOURS
 
 _INK = 25.0
 """Shared among the rays, so that many are no darker than a few."""
-_MOST_PIXELS = 2000
+_MOST_PIXELS, _CIRCLE_POINTS = 2000, 120
 _LONGEST_LABEL = 40
 
 
 def write_plot(path: Path, title: str, located: dict[str, Location], grid: Grid | None) -> None:
     """The keys are drawn as plain text beside the estimates."""
     places = [(each, mode.estimate) for each in located.values() for mode in each.modes]
-    corners = np.vstack([each.rays.box_with(place) for each, place in places])
+    corners = np.vstack([each.spots.box_with(place) for each, place in places])
     low, high = corners.min(axis=0), corners.max(axis=0)
     width, height = high - low
     size = 8.0, float(np.clip(7 * height / width, 3, 8)) + 1.4
@@ -66,12 +66,24 @@ def _draw_evidence(axes: Axes, located: Location, colour: str, ink: float) -> No
     if posterior := located.posterior:
         heat = np.sqrt(posterior.probability / posterior.probability.max())
         _draw_raster(axes, heat, posterior.resolution, posterior.origin, "Oranges", 0.8 * heat)
-    rays = located.rays
-    lengths = 1.3 * rays.ranges(located.estimate.position)[:, None] + 0.5
-    segments = np.stack([rays.positions, rays.positions + lengths * direction(rays.bearings)], 1)
-    alpha = float(np.clip(ink / len(rays), 0.06, 0.5))
-    axes.add_collection(LineCollection(list(segments), color=colour, lw=0.6, alpha=alpha))
-    axes.plot(*rays.positions.T, ".", color=COLOURS["robot"], label="poses, with their bearings")
+    spots = located.spots
+    sweeps, positions = spots.sweeps, spots.positions
+    if sweeps.has_angles:
+        lengths = 1.3 * spots.distances(located.estimate.position)[:, None] + 0.5
+        lines = np.stack([positions, positions + lengths * direction(sweeps.bearings)], 1)
+        label = "poses, with their bearings"
+    elif sweeps.has_ranges:
+        circle = direction(np.linspace(0, 2 * np.pi, _CIRCLE_POINTS))
+        lines = positions[:, None] + sweeps.range_m[:, :1, None] * circle
+        label = "poses, with their ranges"
+    else:
+        loudness = np.nan_to_num(sweeps.snr_db[:, 0] - np.nanmin(sweeps.snr_db[:, 0]))
+        sizes = 2 + 60 * (loudness / max(loudness.max(), 1.0)) ** 2
+        axes.scatter(positions[:, 0], positions[:, 1], s=sizes, color=colour, label="poses, larger where it is louder")
+        return
+    alpha = float(np.clip(ink / len(spots), 0.06, 0.5))
+    axes.add_collection(LineCollection(list(lines), color=colour, lw=0.6, alpha=alpha))
+    axes.plot(*positions.T, ".", color=COLOURS["robot"], label=label)
 
 
 def _draw_estimate(axes: Axes, located: Location, label: str, colour: str) -> None:

@@ -60,8 +60,8 @@ def outline(shape: Array, sides: int = 48) -> Array:
 def ray_ends(observation: Observation) -> Array:
     """Where each path's ray from the antenna ends, strongest first. Weaker ones are shorter."""
     snr_db = observation.sweep.snr_db
-    share = np.ones(len(observation.sweep))
-    if snr_db is not None and len(snr_db):
+    share = np.ones(len(observation.bearings))
+    if snr_db is not None and observation.sweep.has_angles:
         share = np.maximum(1 - (snr_db[0] - snr_db) / RAY_SPAN_DB, SHORTEST_RAY)
     rays = RAY_LENGTH * share[:, None] * direction(observation.bearings)
     return observation.pose.position + rays

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 from mmwave_nav import Grid, Parameters, Pose, Sweep
 from mmwave_nav.cli.main import main
 from mmwave_nav.estimation.belief import CHI2_95
+from mmwave_nav.files.csv_file import read_table
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.recordings.bag_writer import write_bag
 from mmwave_nav.recordings.bearing_log import read_bearing_log
@@ -58,7 +60,7 @@ def test_radians_named_degrees_are_doubted(log_of):
         ({"yaw_deg": 0, "aoa": AOA}, "is aoa in degrees or radians"),
         ({"yaw_rad": 0, "aoa_rad": np.degrees(AOA)}, "name the column aoa_deg"),
         ({"yaw_rad": np.degrees(YAW), "aoa_rad": AOA}, "name the column yaw_deg"),
-        ({"yaw_rad": 0, "aoa_rad": np.nan}, "holds no bearing"),
+        ({"yaw_rad": 0, "aoa_rad": np.nan}, "holds no sweep"),
         ({"aoa_rad": AOA}, "has no column yaw_deg"),
     ],
 )
@@ -74,7 +76,7 @@ def test_a_log_of_another_map_is_refused(command, log_of):
 
 def test_a_log_that_hears_only_off_the_map_is_refused(command, log_of):
     log = log_of(x=[1.0, 1.2, 100.0], y=1.0, yaw_rad=0, aoa_rad=[np.nan, np.nan, 0.5])
-    assert "none of its bearings" in command("locate", log, "--map", "apartment")
+    assert "none of its sweeps" in command("locate", log, "--map", "apartment")
 
 
 def test_a_simulated_drive_through_a_building_with_its_map(command, tmp_path):
@@ -132,7 +134,7 @@ def test_bearings_that_fit_two_places_give_both(log_of):
 
 @pytest.mark.parametrize(
     ("name", "lengths", "sign", "within"),
-    [("all", 1, 1, 0.2), ("nlos", 1, 1, 1.0), ("nlos", np.nan, 1, 2.0), ("nlos", 1, -1, None)],
+    [("all", 1, 1, 0.06), ("nlos", 1, 1, 0.2), ("nlos", np.nan, 1, 0.25), ("nlos", 1, -1, None)],
 )
 def test_measured_reflections_are_undone(shared_data, name, lengths, sign, within):
     folder, truth = shared_data / "tampere", np.array([2.25, 2.5])
@@ -143,3 +145,109 @@ def test_measured_reflections_are_undone(shared_data, name, lengths, sign, withi
     if within:
         assert np.hypot(*(location.estimate.position - truth)) < within
         assert location.estimate.squared_mahalanobis(truth) < CHI2_95
+        assert location.estimate.sigma < 0.4
+
+
+PLACES = np.column_stack([8.5 + 6 * np.sin(np.arange(120) / 9), 6 + 4 * np.sin(np.arange(120) / 5)])
+
+
+def measured(transmitter):
+    """Noisy bearings, levels and ranges from each of `PLACES`."""
+    rng, (east, north) = np.random.default_rng(0), (transmitter - PLACES).T
+    distances = np.hypot(east, north)
+    return {
+        "aoa_rad": rng.normal(np.arctan2(north, east), 0.05),
+        "snr_db": rng.normal(45 - 20 * np.log10(np.hypot(distances, 1)), 2),
+        "range_m": rng.normal(distances + 0.8, 0.2),
+    }
+
+
+@pytest.mark.parametrize(
+    ("names", "within"),
+    [(["range_m"], 0.15), (["snr_db"], 0.8), (["snr_db", "range_m"], 0.15), (["aoa_rad"], 0.1)],
+)
+def test_a_log_may_have_any_quantity_and_only_angles_need_a_yaw(command, log_of, names, within):
+    columns = {name: measured((7, 5))[name] for name in names}
+    columns |= {"yaw_rad": 0} if "aoa_rad" in names else {}
+    result = command("locate", log_of(x=PLACES[:, 0], y=PLACES[:, 1], **columns))
+    assert [result["x"], result["y"]] == pytest.approx([7, 5], abs=within)
+    assert Path(result["plot"]).read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_clean_log_in_an_open_room_gives_no_warning_whatever_its_levels(command, log_of):
+    log = log_of(x=PLACES[:, 0], y=PLACES[:, 1], yaw_rad=0, **measured((7, 5)))
+    assert command("locate", log)["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("quantity", "name", "garbage"),
+    [("range", "range_m", (0, 25)), ("angle", "aoa_rad", (-3, 3)), ("level", "snr_db", (0, 120))],
+)
+def test_a_broken_quantity_is_named_and_left_out(command, log_of, quantity, name, garbage):
+    columns = measured((7, 5)) | {name: np.random.default_rng(1).uniform(*garbage, len(PLACES))}
+    result = command("locate", log_of(x=PLACES[:, 0], y=PLACES[:, 1], yaw_rad=0, **columns))
+    assert [result["x"], result["y"]] == pytest.approx([7, 5], abs=0.15)
+    assert f"the {quantity}s fit no place" in result["warnings"][0]
+
+
+def test_a_repeated_value_is_an_outage(command, log_of):
+    aoa = measured((7, 5))["aoa_rad"]
+    aoa[40:] = aoa[40]
+    result = command("locate", log_of(x=PLACES[:, 0], y=PLACES[:, 1], yaw_rad=0, aoa_rad=aoa))
+    assert [result["x"], result["y"]] == pytest.approx([7, 5], abs=0.15)
+    assert result["bearings"] == 41 and "repeats its last value" in result["warnings"][0]
+
+
+@pytest.mark.parametrize("name", ["aoa_rad", "range_m"])
+def test_a_second_transmitter_is_never_dropped_in_silence(command, log_of, name):
+    is_ben = np.arange(len(PLACES)) % 3 == 0
+    columns = {name: np.where(is_ben, measured((3, 3))[name], measured((14, 9))[name])}
+    columns |= {"x": PLACES[:, 0], "y": PLACES[:, 1], "yaw_rad": 0}
+    assert re.search(r"second place, \((2.9|3.0|3.1), ", str(command("locate", log_of(**columns))))
+    named = command("locate", log_of(**columns, device=np.where(is_ben, "ben", "anna")))
+    assert "the column 'device' is ignored" in str(named["warnings"])
+
+
+def test_set_reaches_the_fit_with_no_map(command, log_of):
+    log = log_of(x=X + 2, y=4, yaw_deg=90, aoa_rad=np.arctan2(2, 2 - X) - np.pi / 2)
+    result = command("locate", log, "--set", "receiver.mirrors_behind=true")
+    assert sorted(mode["y"] for mode in result["modes"]) == pytest.approx([2, 6], abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("origin", "flags", "method", "warning"),
+    [
+        (-5.0, [], "belief grid", ""),
+        (-5.0, ["--no-map"], "triangulation", ""),
+        (50.0, [], "triangulation", "the bag's map is not used"),
+    ],
+)
+def test_a_bags_own_map_is_used_if_it_fits(command, tmp_path, origin, flags, method, warning):
+    with write_bag(tmp_path / "bag", Parameters()) as bag:
+        bag.add_map(0.5, Grid(np.full((9, 9), -1, np.int8), 0.1))
+        for step, (x, yaw, aoa) in enumerate(zip(X, YAW, AOA, strict=True), 1):
+            bag.add(step, Pose(x, 0.0, yaw), Sweep([aoa]))
+        bag.add_map(10, Grid(np.zeros((100, 100), np.int8), 0.1, Pose(origin, origin)))
+    result = command("locate", tmp_path / "bag", *flags)
+    assert result["method"].startswith(method) and warning in str(result["warnings"])
+    assert [result["x"], result["y"]] == pytest.approx([2, 3], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("folder", "median_m", "outside", "ellipse_m"),
+    [("ublox", 0.2, 1, 1.0), ("wifi_rtt", 0.8, 1, 3.0), ("warsaw", 2.1, 0, 5.0)],
+)
+def test_measured_bluetooth_and_wifi_logs(shared_data, folder, median_m, outside, ellipse_m):
+    folder = shared_data / folder
+    truth = read_table(folder / "truth.csv", ["log"])
+    grid = Grid.load(folder / "map.yaml") if (folder / "map.yaml").exists() else None
+    rows = []
+    for name, *place in zip(truth.texts("log"), *map(truth.numbers, ["tx_x", "tx_y"]), strict=True):
+        estimate = locate(
+            read_bearing_log(folder / name), Parameters(), grid, lambda *_: 0
+        ).estimate
+        miss = np.hypot(*(estimate.position - place))
+        rows.append((miss, estimate.squared_mahalanobis(np.array(place)), estimate.sigma))
+    misses, distances, sigmas = np.transpose(rows)
+    assert np.median(misses) <= median_m and np.sum(distances > CHI2_95) <= outside
+    assert np.sqrt(CHI2_95) * np.median(sigmas) <= ellipse_m

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mmwave_nav import Parameters
+from mmwave_nav.estimation.batch.fit import BatchFit
+from mmwave_nav.estimation.batch.location import ranked, spanning
 from mmwave_nav.estimation.belief import CHI2_95
-from mmwave_nav.estimation.rays import Rays
-from mmwave_nav.estimation.triangulation import triangulate
 from mmwave_nav.files.csv_file import read_table
 from mmwave_nav.radio.recording import Recording
 from mmwave_nav.recordings.bearing_log import read_bearing_log
@@ -21,6 +21,10 @@ def recording_of(positions, bearings, snr_db=np.nan):
     poses = np.column_stack([positions, np.zeros(len(positions))])
     rows, snr_db = np.arange(len(poses)), np.broadcast_to(snr_db, len(poses))
     return Recording.from_paths(poses, rows, np.array(bearings), snr_db)
+
+
+def triangulate(recording):
+    return spanning(ranked(BatchFit(recording.heard, Parameters().receiver).solve().modes))
 
 
 def located(recording):
@@ -37,7 +41,7 @@ def test_the_ellipse_holds_the_truth_among_outliers():
         positions = rng.uniform(-2, 2, (25, 2))
         bearings = rng.normal(towards(TRANSMITTER, positions), 0.05)
         bearings[:5] = rng.uniform(-3, 3, 5)
-        estimate = triangulate(Rays.of(recording_of(positions, bearings)))
+        estimate = triangulate(recording_of(positions, bearings))
         errors.append([np.hypot(*(estimate.position - TRANSMITTER)), estimate.sigma])
         covered.append(estimate.squared_mahalanobis(TRANSMITTER) < CHI2_95)
     assert np.mean(covered) >= 0.9
@@ -47,7 +51,7 @@ def test_the_ellipse_holds_the_truth_among_outliers():
 def test_exact_bearings_over_a_campus_in_utm():
     corner = np.array([5e5, 4e6])
     positions = corner + np.random.default_rng(0).uniform(-200, 200, (30, 2))
-    estimate = triangulate(Rays.of(recording_of(positions, towards(corner, positions))))
+    estimate = triangulate(recording_of(positions, towards(corner, positions)))
     assert np.hypot(*(estimate.position - corner)) < 0.1
 
 
@@ -58,7 +62,7 @@ def test_many_reflections_do_not_outvote_a_few_good_spots(kind):
     bad = rng.normal(0, 0.01 if kind == "a long wait" else 2, (60, 2))
     bearings = [*towards(TRANSMITTER, good), *towards([-3, 4], bad)]
     snr_db = [50] * 10 + [30 if kind == "weak" else 50] * 60
-    estimate = triangulate(Rays.of(recording_of(np.vstack([good, bad]), bearings, snr_db)))
+    estimate = triangulate(recording_of(np.vstack([good, bad]), bearings, snr_db))
     assert estimate.position == pytest.approx(TRANSMITTER, abs=0.1)
 
 
@@ -84,7 +88,7 @@ def test_a_clockwise_receiver_is_suspected():
 @given(st.lists(st.tuples(*[st.floats() | st.floats(-5, 5)] * 4), max_size=6))
 def test_any_numbers_leave_the_covariance_positive_definite(rows):
     rows = np.array([(0, 0, 0, 0), *rows], dtype=float)
-    estimate = triangulate(Rays.of(recording_of(rows[:, :2], rows[:, 2], rows[:, 3])))
+    estimate = triangulate(recording_of(rows[:, :2], rows[:, 2], rows[:, 3]))
     assert np.isfinite(estimate.position).all()
     assert np.linalg.eigvalsh(estimate.covariance)[0] > 0
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from mmwave_nav import Grid, Parameters
+from mmwave_nav import Grid, Parameters, Pose
 from mmwave_nav.sim.floor_plans import HOLDERS, draw_floor
 from mmwave_nav.sim.link import receive
 from mmwave_nav.sim.propagation import MATERIALS
@@ -41,7 +41,7 @@ def test_plasterboard_lets_the_straight_path_through_and_concrete_does_not():
 def test_a_pulsed_tag_is_heard_in_its_share_of_sweeps_with_a_noisy_range():
     parameters = Parameters().updated({"sim.send_share": 0.2, "sim.report_range": True})
     link, rng = row_of_rooms("concrete").link(np.array([3.0, 1.5])), np.random.default_rng(0)
-    sweeps = [receive(link, 0.0, parameters, rng) for _ in range(500)]
+    sweeps = [receive(link, Pose(0, 0), parameters, rng) for _ in range(500)]
     ranges = [sweep.range_m[0] for sweep in sweeps if len(sweep)]
     assert len(ranges) == pytest.approx(100, abs=25)
     assert (np.mean(ranges), np.std(ranges)) == pytest.approx((2.0, 0.1), abs=0.03)

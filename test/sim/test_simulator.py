@@ -29,7 +29,7 @@ ROWS = ["1,1,2,90,0,0,0,0,45,0,0,0,0,30,9,8,7,6", "2,1,0" + ",0" * 15]
 
 def sweeps(settings, count=1, yaw=0.0):
     parameters, rng = Parameters().updated(settings), np.random.default_rng(0)
-    return [receive(LINK, yaw, parameters, rng) for _ in range(count)]
+    return [receive(LINK, Pose(0, 0, yaw), parameters, rng) for _ in range(count)]
 
 
 def test_angles_are_relative_to_the_heading_and_each_has_its_own_noise():

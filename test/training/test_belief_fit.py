@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from mmwave_nav.estimation.belief_grid.correction import FEATURES, RATES, Correction
+from mmwave_nav.estimation.belief_grid.correction import RATES, Correction
+from mmwave_nav.estimation.belief_grid.features import NAMES
 from mmwave_nav.estimation.belief_grid.model import GridModel, RadioModel
 from mmwave_nav.sim.buildings import built_in
 from mmwave_nav.training.belief import constants, episodes, network, rounds
@@ -13,7 +14,8 @@ def loss(radio, searches):
 
 
 def test_the_fits_mend_a_wrong_model_and_survive_saving(tmp_path, monkeypatch):
-    monkeypatch.setattr(episodes, "MOST_STEPS", 25)
+    draw = rounds.draw_lesson
+    monkeypatch.setattr(rounds, "draw_lesson", lambda *a: draw(*a)._replace(most_steps=25))
     monkeypatch.setattr(constants, "ITERATIONS", 3)
     scenarios = [built_in()["apartment"]]
     *searches, unseen = (rounds.search(scenarios, GridModel(), [seed]) for seed in range(5))
@@ -36,10 +38,10 @@ def test_the_corrections_gradient_matches_finite_differences():
     measured = np.rec.fromarrays([rng.uniform(0, 1, steps)], names="weight")
     truth, log_weights = rng.integers(cells, size=steps), rng.normal(size=(steps, cells))
     ways = np.rec.fromarrays([rng.uniform(-3, 3, (steps, cells))], names="route_bearing")
-    episode = episodes.Episode(measured, truth, ways, None, log_weights)
-    features = rng.normal(size=(steps, cells, FEATURES))
+    episode = episodes.Episode(measured, truth, ways, None, log_weights, None)
+    features = rng.normal(size=(steps, cells, len(NAMES)))
     example = network.Example(episode, rng.normal(size=(steps, cells)), features)
-    shapes = (FEATURES, units), units, (units, len(RATES))
+    shapes = (len(NAMES), units), units, (units, len(RATES))
     weights, way = ([rng.normal(0, 0.3, shape) for shape in shapes] for _ in range(2))
 
     def at(step):

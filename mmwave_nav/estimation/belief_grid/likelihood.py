@@ -1,262 +1,324 @@
-"""The radio model: how likely a sweep is, if the transmitter is in a given cell.
+"""How likely a measurement is, if the transmitter is in a given block.
 
-The strongest path came in one of four ways: in sight, through walls, round them, or astray. Each
-way predicts a level and a bearing. Levels depend on the radio's gain and the walls' loss, which
-nobody tells us, so each cell runs a Kalman filter on those two: what they would have to be, were
-the transmitter there. All errors follow Student's t, so that no one sweep can rule a cell out.
+The strongest path that was heard came in one of five ways. Each predicts a level, an angle and a
+range, which the sensor model scores:
+
+    p(z | block) = Σ_ways P(way) · p(level | way) · odds(angle | way) · odds(range | way)
+
+Nobody tells us the radio's gain, the walls' loss or the ranges' offset. So each block keeps what
+they would have to be, were the transmitter there; `learning` updates that.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwave_nav.estimation.belief_grid.correction import VERDICT, Verdicts
-from mmwave_nav.estimation.belief_grid.measurement import PATHS
-from mmwave_nav.estimation.belief_grid.model import RadioModel
-from mmwave_nav.estimation.belief_grid.ways import Ways
-from mmwave_nav.estimation.reflections import mirrored_agreement
+from mmwave_nav.estimation.belief_grid.constants import RadioModel, share
+from mmwave_nav.estimation.belief_grid.ways import NO_CELL, Ways
+from mmwave_nav.estimation.sensor.measurement import ANGLE, LEVEL, PATHS, RANGE, Measurement
+from mmwave_nav.estimation.sensor.model import (
+    LEVEL_SPAN_DB,
+    angle_odds,
+    below,
+    in_sector,
+    precision,
+    range_odds,
+    stray_range_odds,
+    student,
+)
+from mmwave_nav.estimation.sensor.reflections import mirrored_odds
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.raycasting import Legs
 from mmwave_nav.mapping.reach import Floats
-from mmwave_nav.mapping.routes import Indices
 
-CELL = np.dtype(
+SIGHT, THROUGH, ROUND, STRAY, ECHO = range(5)
+"""In sight; through walls; round them; astray, as when the best path is shaded; and an echo, which
+is all that an antenna hears while it faces away."""
+WAY_COUNT = 5
+
+EXPLANATION = np.dtype(
     [
-        ("evidence", "f4"),  # The tempered, faded log-likelihood of all sweeps so far.
-        ("gain_db", "f4"),
-        ("wall_loss_db", "f4"),
-        ("gain_variance", "f4"),
-        ("loss_variance", "f4"),
-        ("covariance", "f4"),
-        ("through_count", "f4"),  # Sweeps that came through walls, and round them.
-        ("round_count", "f4"),
+        ("log_likelihood", "f4"),
+        ("with_each", "f4", 3),  # The likelihood with each of angle, level and range, and without.
+        ("without_each", "f4", 3),
+        ("responsibility", "f4", WAY_COUNT),  # The probability of each way, given the measurement.
+        ("walls", "f4", WAY_COUNT),
+        ("level_error", "f4", WAY_COUNT),
+        ("level_precision", "f4", WAY_COUNT),
+        ("range_error", "f4", WAY_COUNT),
+        ("range_precision", "f4", WAY_COUNT),
+        ("straight_odds", "f4"),  # Of the angle, for the straight line.
+        ("faced", "f4"),  # The probability that the antenna hears that line.
+        ("through_share", "f4"),
     ]
 )
+"""What the model makes of one measurement at one block."""
+Explanations = NDArray[Any]
 States = NDArray[Any]
 
-SIGHT, THROUGH, ROUND, STRAY = range(4)
-CELL_SIGMA = 0.09
-"""Metres between a cell's site and a transmitter in it."""
-RANGE_SIGMA, ROUTE_RANGE_SIGMA, RANGE_SPAN = 0.3, 2.0, 25.0
-"""Metres: the error of a straight path's length and of a route's, and the span of any other's."""
-ECHO_DB = 6.0
-"""A weaker path counts as an echo from this far over the noise."""
 LEAST_LIKELIHOOD, LEAST_SHARE = 1e-6, 0.05
 
 
-def unheard_cell(model: RadioModel) -> tuple[float, ...]:
-    gain, loss = model.gain_sigma_db**2, model.wall_loss_sigma_db**2
-    return 0.0, model.gain_db, model.wall_loss_db, gain, loss, 0.0, 0.0, 0.0
+class Prediction(NamedTuple):
+    """What one way expects."""
+
+    probability: float
+    loss_db: float
+    walls: float
+    level_variance: float
+    angle_odds: float
+    length: float
+    length_variance: float
+    """Infinite for a path that may be any longer than `length`."""
 
 
 @kernel
-def log_odds(states: States, cells: Indices, ways: Ways, model: RadioModel) -> Array:
-    """The prior and the evidence, up to a constant."""
+def log_prior(ways: Ways, z: Measurement, model: RadioModel) -> Array:
+    """Of each block's density, up to a constant. A building that is roomy, or has gone on for
+    long, may go on for longer, so the prior then reaches deeper into the unknown."""
     unknown, doubt = math.log(model.unknown_odds), math.log(model.doubt_odds)
     sealed, cramped = math.log(model.sealed_odds), math.log(model.cramped_odds)
     horizon = math.log(model.horizon_odds)
-    result = np.empty(len(cells))
-    for i, cell in enumerate(cells):
+    building_m = model.roamed_share * z.roamed_m + model.openness_share * z.openness_m + 1.0
+    result = np.empty(len(ways))
+    for i in range(len(ways)):
         way = ways[i]
-        against = unknown * way.is_unknown + doubt * min(way.doubt, 8.0) + sealed * way.is_sealed
-        against += cramped * way.is_cramped + horizon * way.is_horizon
-        result[i] = states[cell].evidence - against + math.log(4) * way.is_block
+        against = doubt * min(way.doubt, 8.0)
+        against += model.depth_power * math.log(1 + way.route_unseen / model.depth_m)
+        against += model.building_power / 2 * math.log(1 + (way.route_unseen / building_m) ** 2)
+        against += unknown if way.is_unknown else 0.0
+        against += sealed if way.is_sealed else 0.0
+        against += cramped if way.is_cramped else 0.0
+        against += horizon if way.exit != NO_CELL else 0.0
+        result[i] = -against
     return result
 
 
 @kernel
-def echoes_at(sites: Array, legs: Legs, z: Any) -> Floats:
-    """How much likelier than chance the strongest path is, and the others are, as reflections."""
-    strongest, others, count = np.ones(1), np.zeros(z.paths), 0.0
-    for path in range(1, z.paths):
-        others[path] = not z.levels_db[path] < z.floor_db + ECHO_DB
-        count += others[path]
-    others /= max(count, 1.0)
-    variance = z.aoa_sigma**2 + CELL_SIGMA**2 / 4
+def echoes_at(sites: Array, ways: Ways, legs: Legs, z: Measurement) -> Floats:
+    """The odds of the strongest path as a reflection, and those of the others."""
     echoes = np.ones((len(sites), 2), np.float32)
-    for i in range(len(sites) if z.paths else 0):
-        for k in range(1 + (count > 0)):
-            shares, x, y = others if k else strongest, sites[i, 0], sites[i, 1]
-            density, _, _ = mirrored_agreement(legs, shares, z.ranges, x, y, variance, CELL_SIGMA)
-            echoes[i, k] = math.tau * density
+    ranges = np.full(PATHS, np.nan)
+    for path in range(z.paths if z.uses[RANGE] else 0):
+        ranges[path] = z.ranges[path]
+    strongest, others = np.ones(1), np.full(z.paths, 1 / max(z.paths - 1, 1))
+    others[:1] = 0.0
+    for k in range(min(z.paths, 2) if z.uses[ANGLE] else 0):
+        shares = others if k else strongest
+        for i in range(len(sites)):
+            x, y = sites[i, 0], sites[i, 1]
+            echoes[i, k] = mirrored_odds(z, legs, shares, ranges, x, y, ways[i].blur)
     return echoes
 
 
 @kernel
-def update(
-    states: States, cells: Indices, ways: Ways, echoes: Floats, z: Any, model: RadioModel
-) -> Verdicts:
-    """Take the measurement `z` into each of these cells."""
-    verdicts = np.empty(len(cells), VERDICT)
-    level, has_level = z.levels_db[0], z.paths > 0 and not math.isnan(z.levels_db[0])
+def explain(
+    states: States, ways: Ways, echoes: Floats, z: Measurement, model: RadioModel
+) -> Explanations:
+    explanations = np.zeros(len(ways), EXPLANATION)
     shares = _shares(z, model)
-    is_loud = level > z.ceiling_db - 2 * model.saturation_sigma_db
-    saturated = is_loud * _share(model.saturation_odds * z.plateau)
-    at_ceiling = _student(level - z.ceiling_db, model.saturation_sigma_db**2)
-    tempering = z.weight * model.tempering * (1.0 if z.paths else model.silence_tempering)
-    kept = math.exp(-z.weight * model.fading * (1.0 if z.paths else model.silence_fading))
-    learning = z.weight * _share(model.level_tempering)
-    forgetting = 1 - math.exp(-model.level_fading * z.weight)
-    obstacle = math.log(_share(model.furniture_odds))
-    weight, walls, loss, noise = np.empty(4), np.zeros(4), np.empty(4), np.empty(4)
-    angle, error, certainty = np.ones(4), np.zeros(4), np.zeros(4)
-    walls[ROUND] = model.round_walls
-
-    for i, index in enumerate(cells):
-        cell, way = states[index], ways[i]
-
-        # How likely each way is, and what it loses.
-        in_sight = math.exp(obstacle * way.walls - way.unseen / model.sight_m)
-        through = cell.through_count + model.through_count
-        through /= through + cell.round_count + model.round_count
-        walls[THROUGH] = max(way.walls + way.unseen / model.wall_spacing_m, 1.0)
-        loss[SIGHT] = loss[THROUGH] = way.spreading_db
-        loss[ROUND] = way.route_spreading_db + model.round_loss_db
-        loss[ROUND] += model.detour_loss_db * math.sqrt(max(way.route_length - way.distance, 0.0))
-        loss[ROUND] += model.unseen_loss_db * way.route_unseen
-        loss[STRAY] = in_sight * loss[SIGHT] + (1 - in_sight) * loss[ROUND] + model.stray_loss_db
-        blur = (CELL_SIGMA / max(way.distance, CELL_SIGMA / 2)) ** 2
-        noise[SIGHT] = model.sight_sigma_db**2 + 75 * blur  # 20 log r changes by 8.7 dB per neper.
-        noise[SIGHT] += (model.shading_db * way.distance) ** 2
-        noise[THROUGH] = model.through_sigma_db**2 * walls[THROUGH]
-        noise[ROUND], noise[STRAY] = model.round_sigma_db**2, model.stray_sigma_db**2
-        straight = z.aoa_sigma**2 + model.bearing_sigma**2 + blur
-        routed = z.aoa_sigma**2 + model.route_sigma**2 + blur
-        usual = 1 - _share(model.stray_odds)
-        faced = usual * _in_sector(z, way.bearing, straight)
-        weight[SIGHT] = in_sight * faced
-        weight[THROUGH] = (1 - in_sight) * through * faced
-        weight[ROUND] = (1 - in_sight) * (1 - through) * usual
-        weight[ROUND] *= _in_sector(z, way.route_bearing, routed)
-        weight[STRAY] = 1 - weight[SIGHT] - weight[THROUGH] - weight[ROUND]
-
-        # How much likelier than chance the measured angles and ranges are.
-        if z.paths:
-            angle[SIGHT] = _agreement(z, shares, way.bearing, straight, way.distance, RANGE_SIGMA)
-            angle[THROUGH] = angle[SIGHT]
-            scatter, diffuse = model.scatter_odds, model.diffuse_odds
-            length, spread = way.route_length + ROUTE_RANGE_SIGMA / 2, ROUTE_RANGE_SIGMA
-            loosely = _agreement(z, shares, way.bearing, model.scatter_sigma**2, length, spread)
-            along = 1.0
-            if not way.is_sealed:
-                along = _agreement(z, shares, way.route_bearing, routed, length, spread)
-            angle[ROUND] = along + scatter * loosely + diffuse + model.mirror_odds * echoes[i, 0]
-            angle[ROUND] /= 1 + scatter + diffuse + model.mirror_odds
-
-        # How likely the level is, or that anything at all was heard.
+    for i in range(len(ways)):
+        state, explanation = states[i], explanations[i]
+        predictions = _predict(explanation, state, ways[i], echoes[i, 0], z, shares, model)
         likelihood = LEAST_LIKELIHOOD
-        for k in range(4):
-            expected = cell.gain_db - loss[k] - walls[k] * cell.wall_loss_db
-            variance = noise[k] + cell.gain_variance
-            variance += walls[k] * (walls[k] * cell.loss_variance - 2 * cell.covariance)
-            if has_level:
-                error[k] = level - expected
-                flat = saturated * at_ceiling * _below(expected - z.ceiling_db, variance)
-                density = flat + (1 - saturated) * _student(error[k], variance)
-                certainty[k] = 4 / (3 * variance + error[k] ** 2)
-                certainty[k] *= 1 - saturated * (error[k] < 0)
-            else:
-                margin = expected - z.floor_db
-                density = _below(margin if z.paths else -margin, variance)
-            weight[k] *= density * angle[k]
-            likelihood += weight[k]
-        echoed = 1 + _share(model.echo_odds) * (echoes[i, 1] - 1)
-        verdict = verdicts[i]
-        verdict.log_likelihood = math.log(likelihood * echoed)
-        verdict.sight, verdict.through = weight[SIGHT] / likelihood, weight[THROUGH] / likelihood
-        verdict.round, verdict.hidden_error_db = weight[ROUND] / likelihood, error[ROUND]
-        verdict.straight_agreement, verdict.faced = angle[SIGHT], faced
-        verdict.through_share, verdict.wall_loss_db = through, cell.wall_loss_db
-        cell.evidence = kept * cell.evidence + tempering * verdict.log_likelihood
-
-        # Learn from each way as far as it explains the sweep.
-        rate = learning / likelihood
-        cell.through_count += rate * weight[THROUGH] - forgetting * cell.through_count
-        cell.round_count += rate * weight[ROUND] - forgetting * cell.round_count
-        if has_level:
-            for k in range(4):
-                certainty[k] *= rate * weight[k]
-            _correct(cell, walls, error, certainty)
-        cell.gain_variance += forgetting * (model.gain_sigma_db**2 - cell.gain_variance)
-        cell.loss_variance += forgetting * (model.wall_loss_sigma_db**2 - cell.loss_variance)
-        cell.covariance -= forgetting * cell.covariance
-    return verdicts
+        for k in range(WAY_COUNT):
+            if predictions[k].probability > 0:
+                likelihood += _score(explanation, k, predictions[k], state, z, shares, model)
+        for k in range(WAY_COUNT):
+            explanation.responsibility[k] /= likelihood
+        weaker_paths = 1 + share(model.echo_odds) * (echoes[i, 1] - 1)
+        explanation.log_likelihood = math.log(likelihood * weaker_paths)
+    return explanations
 
 
 @subroutine
-def _shares(z: Any, model: RadioModel) -> Array:
-    """The probability that each path is the modelled one, for as many as matter."""
-    shares, count, total = np.empty(PATHS), 0, 0.0
-    for path in range(z.paths):
-        weaker_db = 0.0 if math.isnan(z.levels_db[0]) else z.levels_db[0] - z.levels_db[path]
-        shares[path] = max(math.exp(-weaker_db / model.rival_db) - LEAST_SHARE, 0.0)
-        count, total = count + (shares[path] > 0), total + shares[path]
-    for path in range(count):
-        shares[path] /= total
-    return shares[:count]
+def _predict(
+    explanation: Any,
+    state: Any,
+    way: Any,
+    echo_odds: float,
+    z: Measurement,
+    shares: Any,
+    model: RadioModel,
+) -> tuple[Prediction, ...]:
+    # A line that has been clear through unknown space for the last metres most likely still is.
+    clear = (1 + way.unseen / (model.sight_power * model.sight_m)) ** -model.sight_power
+    clear += (1 - clear) * share(model.lasting_sight_odds) * state.sight
+    in_sight = clear * share(model.furniture_odds) ** way.walls if way.walls else clear
+    through = state.through_count + model.through_count
+    through /= through + state.round_count + model.round_count
+
+    subtended = (way.blur / max(way.distance, way.blur / 2)) ** 2
+    straight_variance = z.aoa_sigma**2 + model.bearing_sigma**2 + subtended
+    route_variance = z.aoa_sigma**2 + model.route_sigma**2 + subtended
+    faced = in_sector(z, way.bearing, straight_variance)
+    route_faced = in_sector(z, way.route_bearing, route_variance)
+    straight_odds = _angle_odds(z, shares, way.bearing, straight_variance)
+    explanation.straight_odds = straight_odds
+    explanation.faced = faced
+    explanation.through_share = through
+
+    usual = 1 - share(model.stray_odds)
+    shading_db = model.shading_db * way.distance / (1 + way.distance / model.shading_m)
+    sight = Prediction(
+        probability=usual * in_sight * faced,
+        loss_db=np.float64(way.spreading_db),
+        walls=0.0,
+        # 20 log r changes by 8.7 dB for each neper.
+        level_variance=model.sight_sigma_db**2 + shading_db**2 + 75 * subtended,
+        angle_odds=straight_odds,
+        length=np.float64(way.distance),
+        length_variance=np.float64(way.blur) ** 2,
+    )
+    walls = max(way.walls + way.unseen / model.wall_spacing_m, 1.0)
+    through_walls = Prediction(
+        probability=usual * (1 - in_sight) * through * faced,
+        loss_db=sight.loss_db,
+        walls=walls,
+        level_variance=model.through_sigma_db**2 * walls,
+        angle_odds=straight_odds,
+        length=sight.length + model.through_excess_m,
+        length_variance=sight.length_variance + model.through_excess_m**2,
+    )
+    detour_db = model.detour_loss_db * math.sqrt(max(way.route_length - way.distance, 0.0))
+    unseen_db = model.unseen_loss_db * way.route_unseen / (1 + way.route_unseen / model.unseen_m)
+    round_walls = Prediction(
+        probability=usual * (1 - in_sight) * (1 - through) * route_faced,
+        loss_db=way.route_spreading_db + model.round_loss_db + detour_db + unseen_db,
+        walls=model.round_walls,
+        level_variance=model.round_sigma_db**2,
+        angle_odds=_round_odds(z, shares, way, route_variance, echo_odds, model),
+        length=way.route_length + model.route_excess_m,
+        length_variance=sight.length_variance + model.route_range_sigma**2,
+    )
+    best_db = in_sight * sight.loss_db + (1 - in_sight) * round_walls.loss_db
+    stray = Prediction(
+        probability=1 - usual,
+        loss_db=best_db + model.stray_loss_db,
+        walls=0.0,
+        level_variance=model.stray_sigma_db**2,
+        angle_odds=1.0,
+        length=sight.length,
+        length_variance=math.inf,
+    )
+    heard = sight.probability + through_walls.probability + round_walls.probability
+    echo = Prediction(
+        probability=usual - heard if z.sector < math.tau else 0.0,
+        loss_db=best_db + model.away_loss_db,
+        walls=(1 - in_sight) * model.round_walls,
+        level_variance=model.away_sigma_db**2,
+        angle_odds=1 + share(model.away_mirror_odds) * (echo_odds - 1),
+        length=sight.length,
+        length_variance=math.inf,
+    )
+    return sight, through_walls, round_walls, stray, echo
 
 
 @subroutine
-def _correct(cell: Any, walls: Array, error: Array, certainty: Array) -> None:
-    """The Kalman update for level = gain - walls × loss. `certainty` is one over a variance."""
-    gain, loss, both = cell.gain_variance, cell.loss_variance, cell.covariance
-    for k in range(4):
-        to_gain, to_loss = gain - walls[k] * both, both - walls[k] * loss
-        cell.gain_db += certainty[k] * to_gain * error[k]
-        cell.wall_loss_db += certainty[k] * to_loss * error[k]
-        shrink = 0.75 * certainty[k]  # Student's weight reaches 4/3; a variance must stay positive.
-        cell.gain_variance -= shrink * to_gain * to_gain
-        cell.loss_variance -= shrink * to_loss * to_loss
-        cell.covariance -= shrink * to_gain * to_loss
-    cell.wall_loss_db = max(cell.wall_loss_db, 0.0)
-
-
-@subroutine
-def _agreement(
-    z: Any, shares: Array, bearing: float, variance: float, length: float, length_sigma: float
+def _round_odds(
+    z: Measurement, shares: Any, way: Any, variance: float, echo_odds: float, model: RadioModel
 ) -> float:
-    """The density of the paths' angles and ranges, over that of random ones."""
-    total, is_behind = 0.0, z.mirroring > 0 and _gap(bearing, z.facing) > math.pi / 2
-    for path in range(len(shares)):
-        density = _student(_gap(z.bearings[path], bearing), variance)
-        if is_behind:
-            mirrored = _student(_gap(z.bearings[path], 2 * z.facing + math.pi - bearing), variance)
-            density += z.mirroring * (mirrored - density)
-        if z.ranges[path] > 0:
-            density *= RANGE_SPAN * _student(z.ranges[path] - length, length_sigma**2)
-        total += shares[path] * density
-    return math.tau * total
+    """Such a wave comes along the route, loosely from the block's side, off a wall, or anyhow."""
+    along = 1.0 if way.is_sealed else _angle_odds(z, shares, way.route_bearing, variance)
+    loosely = _angle_odds(z, shares, way.bearing, model.scatter_sigma**2)
+    odds = along + model.scatter_odds * loosely + model.mirror_odds * echo_odds + model.diffuse_odds
+    return odds / (1 + model.scatter_odds + model.mirror_odds + model.diffuse_odds)
 
 
 @subroutine
-def _in_sector(z: Any, bearing: float, variance: float) -> float:
-    if z.sector >= math.tau:
+def _score(
+    explanation: Any,
+    k: int,
+    way: Prediction,
+    state: Any,
+    z: Measurement,
+    shares: Any,
+    model: RadioModel,
+) -> float:
+    """One way's term of the likelihood."""
+    level_density, audible = _level_density(explanation, k, way, state, z, model)
+    if not z.paths:
+        explanation.responsibility[k] = way.probability * (1 - audible)
+        return explanation.responsibility[k]
+    scores = way.angle_odds, level_density, _range_odds(explanation, k, way, state, z, shares)
+    by_chance = 1.0, audible / LEVEL_SPAN_DB, 1.0
+    angle = scores[ANGLE] if z.uses[ANGLE] else 1.0
+    level = scores[LEVEL] if z.uses[LEVEL] else audible
+    length = scores[RANGE] if z.uses[RANGE] else 1.0
+    others = level * length, angle * length, angle * level
+    for each in (ANGLE, LEVEL, RANGE):
+        explanation.with_each[each] += way.probability * others[each] * scores[each]
+        explanation.without_each[each] += way.probability * others[each] * by_chance[each]
+    explanation.responsibility[k] = way.probability * angle * level * length
+    return explanation.responsibility[k]
+
+
+@subroutine
+def _level_density(
+    explanation: Any, k: int, way: Prediction, state: Any, z: Measurement, model: RadioModel
+) -> tuple[float, float]:
+    """That of the measured level, and the probability that anything is heard at all."""
+    expected = state.gain_db - way.loss_db - way.walls * state.wall_loss_db
+    variance = way.level_variance + z.level_sigma_db**2 + state.gain_variance
+    variance += way.walls * (way.walls * state.loss_variance - 2 * state.covariance)
+    audible, level = below(expected - z.floor_db, variance), z.levels_db[0]
+    if math.isnan(level):
+        return 0.0, audible
+    if math.isnan(z.bearings[0]):
+        variance += model.multipath_db**2
+    error, saturated, flat = level - expected, 0.0, 0.0
+    if level > z.ceiling_db - 2 * model.saturation_sigma_db:
+        saturated = share(model.saturation_odds * z.plateau)
+        flat = student(level - z.ceiling_db, model.saturation_sigma_db**2)
+        flat *= below(expected - z.ceiling_db, variance)
+    if z.uses[LEVEL]:
+        # A saturated level is only a lower bound.
+        trust = 1 - saturated if error < 0 else 1.0
+        explanation.walls[k], explanation.level_error[k] = way.walls, error
+        explanation.level_precision[k] = trust * precision(error, variance)
+    return saturated * flat + (1 - saturated) * student(error, variance), audible
+
+
+@subroutine
+def _range_odds(
+    explanation: Any, k: int, way: Prediction, state: Any, z: Measurement, shares: Any
+) -> float:
+    if math.isnan(z.ranges[0]):
         return 1.0
-    off_axis = _gap(bearing, z.facing)
-    faced = _below(z.sector / 2 - off_axis, variance)
-    return faced + z.mirroring * (1 - faced) * _below(z.sector / 2 - math.pi + off_axis, variance)
+    expected = way.length + state.range_offset
+    variance = z.range_sigma**2 + state.offset_share * z.range_offset_sigma**2
+    if math.isinf(way.length_variance):
+        return stray_range_odds(z.ranges[0] - expected, variance)
+    variance += way.length_variance
+    if z.uses[RANGE]:
+        explanation.range_error[k] = z.ranges[0] - expected
+        explanation.range_precision[k] = precision(z.ranges[0] - expected, variance)
+    odds = 0.0
+    for path in range(z.paths):
+        odds += shares[path] * range_odds(z.ranges[path] - expected, variance)
+    return odds
 
 
 @subroutine
-def _gap(angle: float, other: float) -> float:
-    return abs(angle - other - math.tau * np.rint((angle - other) * (1 / math.tau)))
+def _angle_odds(z: Measurement, shares: Any, bearing: float, variance: float) -> float:
+    if math.isnan(z.bearings[0]):
+        return 1.0
+    odds = 0.0
+    for path in range(z.paths):
+        if shares[path] > 0:
+            odds += shares[path] * angle_odds(z, z.bearings[path], bearing, variance)
+    return odds
 
 
 @subroutine
-def _student(error: float, variance: float) -> float:
-    """The density of Student's t with three degrees of freedom."""
-    return 0.3676 * math.sqrt(variance) * variance / (variance + error * error * (1 / 3)) ** 2
-
-
-@subroutine
-def _below(margin: float, variance: float) -> float:
-    """The probability that such an error stays under `margin`, with two degrees of freedom."""
-    return 0.5 + 0.5 * margin / math.sqrt(variance + margin * margin)
-
-
-@subroutine
-def _share(odds: float) -> float:
-    return odds / (1 + odds)
+def _shares(z: Measurement, model: RadioModel) -> tuple[float, float, float, float]:
+    """The probability that each path is the modelled one. A tuple is quicker to pass on."""
+    shares = np.zeros(PATHS)
+    for path in range(z.paths):
+        weaker_db = max(z.levels_db[0] - z.levels_db[path], 0.0) if z.uses[LEVEL] else 0.0
+        shares[path] = max(math.exp(-weaker_db / model.rival_db) - LEAST_SHARE, 0.0)
+    total = max(shares[0] + shares[1] + shares[2] + shares[3], LEAST_SHARE)
+    return shares[0] / total, shares[1] / total, shares[2] / total, shares[3] / total

@@ -1,99 +1,37 @@
 """What `mmwave-nav train` fits for the belief grid. docs/method.md explains the model."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mmwave_nav.estimation.belief_grid.constants import RadioModel
 from mmwave_nav.estimation.belief_grid.correction import Correction
+from mmwave_nav.estimation.belief_grid.features import NAMES
 from mmwave_nav.files.arrays import SHIPPED_MODELS, read_model, write_model
 from mmwave_nav.files.text import FilePath
 
-FORMAT_VERSION = 2
-"""Version 1 holds networks instead; see `version_1`."""
+FORMAT_VERSION = 3
+"""Version 1 holds networks instead; see `legacy`. Version 2 lacks some constants and features."""
 SHIPPED = SHIPPED_MODELS / "belief.npz"
-
-
-class RadioModel(NamedTuple):
-    """The defaults are guesses from physics, which the fit starts from. All are positive."""
-
-    # What is assumed of the radio and the walls before any sweep.
-    gain_db: float = 70.0
-    """The SNR at 1 m in free space."""
-    gain_sigma_db: float = 12.0
-    wall_loss_db: float = 11.0
-    wall_loss_sigma_db: float = 6.0
-    through_count: float = 0.5
-    round_count: float = 0.5
-    """As if a hidden source had been heard this often through the walls, and round them."""
-    saturation_odds: float = 0.1
-    """That the receiver is saturated, for each sweep at about the loudest level so far."""
-    saturation_sigma_db: float = 1.5
-
-    # In sight.
-    sight_m: float = 6.0
-    """The mean length of a line of sight through unknown space."""
-    furniture_odds: float = 0.1
-    """That a mapped obstacle lets the wave pass untouched."""
-    sight_sigma_db: float = 2.5
-    shading_db: float = 2.0
-    """A further error for each metre: the longer the line, the more may stand in it."""
-    bearing_sigma: float = 0.05
-    """In radians, on top of the receiver's noise."""
-
-    # Through walls.
-    wall_spacing_m: float = 5.0
-    """Between walls in unknown space."""
-    through_sigma_db: float = 4.0
-    """For each wall."""
-
-    # The way round.
-    round_loss_db: float = 5.0
-    round_walls: float = 1.0
-    """It loses as much as so many walls besides: hidden levels say little of the gain."""
-    detour_loss_db: float = 8.0
-    """For a detour of 1 m. It grows with the detour's square root."""
-    unseen_loss_db: float = 1.5
-    """For each metre of the route in unknown space."""
-    round_sigma_db: float = 8.0
-    route_sigma: float = 0.3
-    """In radians, around the direction in which the route sets off."""
-    scatter_odds: float = 0.5
-    scatter_sigma: float = 0.9
-    """That the wave comes only loosely from the source's side, and how loosely, in radians."""
-    diffuse_odds: float = 0.3
-    """That it comes from anywhere at all."""
-    mirror_odds: float = 0.3
-    """That it comes from the source's mirror image in a mapped wall."""
-    echo_odds: float = 0.3
-    """The same for the weaker paths, whichever way the strongest came."""
-
-    # Stray paths: all that is heard when the best path is shaded, or outside the antenna's sector.
-    stray_odds: float = 0.04
-    stray_loss_db: float = 15.0
-    stray_sigma_db: float = 10.0
-    rival_db: float = 4.0
-    """A path this much weaker than the strongest is e times less likely to be the modelled one."""
-
-    # Nearby sweeps share their errors. These hold for one sweep's worth of travel.
-    tempering: float = 0.4
-    """The power to which a likelihood is raised."""
-    level_tempering: float = 0.5
-    """The same for learning the gain and the walls."""
-    silence_tempering: float = 0.5
-    """A further factor for silence."""
-    fading: float = 0.025
-    """The rate at which evidence is forgotten, since transmitters move and maps are corrected."""
-    silence_fading: float = 0.5
-    """A factor on it while nothing is heard."""
-    level_fading: float = 0.01
-
-    # The prior: each is the odds against a cell, beside one on open, mapped floor.
-    unknown_odds: float = 1.5
-    doubt_odds: float = 1.5
-    """For each metre of `Reach.doubt`: the hope that unknown space on its route is free."""
-    sealed_odds: float = 20.0
-    cramped_odds: float = 2.0
-    horizon_odds: float = 0.3
+NEW_IN_3 = {
+    # These turn off what a model of version 2 was fitted without.
+    "lasting_sight_odds": 1e-9,
+    "sight_power": 1e9,
+    "shading_m": 1e9,
+    "unseen_m": 1e9,
+    # These are for radios and distances that it was not fitted to.
+    **{
+        name: RadioModel._field_defaults[name]
+        for name in (
+            *("sight_rate", "through_excess_m", "route_excess_m", "route_range_sigma"),
+            *("multipath_db", "angleless_tempering", "angleless_fading"),
+            *("away_loss_db", "away_sigma_db", "away_mirror_odds"),
+            *("depth_m", "depth_power", "roamed_share", "openness_share", "building_power"),
+        )
+    },
+}
+FEATURES_OF_2 = 46
 
 
 class GridModel(NamedTuple):
@@ -106,12 +44,22 @@ class GridModel(NamedTuple):
 
     @classmethod
     def load(cls, path: FilePath) -> "GridModel":
-        with read_model(path, FORMAT_VERSION, "belief") as arrays:
+        with read_model(path, FORMAT_VERSION, "belief") as stored:
+            arrays = _migrated(stored) if stored["format_version"] == 2 else stored
             radio = RadioModel(*(float(arrays[name]) for name in RadioModel._fields))
             if not (np.isfinite(radio).all() and min(radio) > 0):
                 raise ValueError("a constant is not positive")
             is_corrected = any(name in arrays for name in Correction._fields)
             return cls(radio, Correction.from_arrays(arrays) if is_corrected else None)
+
+
+def _migrated(stored: Mapping[str, Any]) -> dict[str, Any]:
+    """From version 2. Its correction gives the newer features no weight."""
+    arrays = {**NEW_IN_3, **stored}
+    if "hidden_weights" in arrays:
+        newer = len(NAMES) - FEATURES_OF_2
+        arrays["hidden_weights"] = np.pad(arrays["hidden_weights"], ((0, newer), (0, 0)))
+    return arrays
 
 
 def format_of(path: FilePath) -> int:

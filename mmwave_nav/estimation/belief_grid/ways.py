@@ -1,4 +1,4 @@
-"""The ways by which a wave could come from each cell: the straight line, and the route round."""
+"""The ways by which a wave could come from each block: the straight line, and the route round."""
 
 import math
 from typing import Any
@@ -6,17 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mmwave_nav.estimation.belief_grid.blocks import Blocks
+from mmwave_nav.estimation.sensor.model import spreading_db
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping import raycasting
-from mmwave_nav.mapping.lattice import Graph, Lattice
+from mmwave_nav.mapping.lattice import SPACING, Graph, Lattice
 from mmwave_nav.mapping.raycasting import CROSSING_RAYS, CROSSING_RINGS, RING_WIDTH_M
-from mmwave_nav.mapping.reach import Floats, Reach, bin_of
+from mmwave_nav.mapping.reach import UNKNOWN_DOUBT, Floats, Reach, bin_of
 from mmwave_nav.mapping.routes import Indices
-from mmwave_nav.occupancy import Mask
+from mmwave_nav.occupancy import FREE
 
 WAYS = np.dtype(
     [
+        ("area", "f4"),  # In m²: the part of the block that has a route, or else all of it.
+        ("blur", "f4"),  # Metres between its site and a transmitter in it.
         ("distance", "f4"),
         ("bearing", "f4"),
         ("spreading_db", "f4"),  # The loss in free space beyond 1 m.
@@ -27,82 +31,166 @@ WAYS = np.dtype(
         ("route_spreading_db", "f4"),
         ("route_unseen", "f4"),
         ("doubt", "f4"),
+        ("exit", "i2"),  # Beyond the routes: the bearing's bin in which they leave for it.
+        ("has_route", "?"),
         ("is_unknown", "?"),
-        ("is_sealed", "?"),  # No route leads there.
+        ("is_sealed", "?"),  # No route leads there, nor towards it.
         ("is_cramped", "?"),  # In or beside an obstacle.
-        ("is_block", "?"),  # It stands for a block of four cells.
-        ("is_horizon", "?"),  # It stands for all the unknown space beyond it.
     ],
     align=True,
 )
 Ways = NDArray[Any]
 
-THROUGH_WALLS = 12.0
-"""Metres within which a cell is a candidate even though no route leads to it."""
-SHELF_DEPTH = 0.25
-"""Metres. A source this far behind an obstacle's face may lie on top of it, in sight."""
+NO_CELL = -1
+BEARING_BINS, EXIT_BINS = 64, 8
+"""A route may leave for a far block within so many of those bins of the block's own bearing."""
+SHELF_DEPTH, SHELF_SIGHT = 0.25, 6.0
+"""Metres. A source this far behind an obstacle's face may lie on it, in sight from so far."""
 SEALED_DETOUR = 10.0
-"""Metres of detour that a wave from a cell with no route is charged with."""
-HORIZON_DEPTH, HORIZON_DISTANCE = 6.5, THROUGH_WALLS - 1.5
-"""Metres into unknown space, and from the robot, from which a cell is on the horizon."""
+"""Metres of detour that a wave from a block with no route is charged with."""
 CRAMPED = 0.12
 """Metres of clearance."""
-NEAR_FIELD = 0.2
-"""Metres under which the level rises no further."""
+BLUR_SHARE = 0.36
+"""Of a block's side: a little over a uniform's deviation, since sites are off centre."""
 
 
 def ways_to(
-    cells: Indices, is_block: Mask, position: Array, lattice: Lattice, reach: Reach
-) -> Ways:
+    blocks: Blocks, owners: Indices, exits: Indices, position: Array, lattice: Lattice, reach: Reach
+) -> tuple[Array, Ways]:
+    """Each block's site and ways. `owners` and `exits` have a value for each of `reach.cells`."""
     ringed = lattice.terrain.ringed
     row, column = ringed.to_cells(position)
     crossings = raycasting.crossings(
         ringed.cells, row, column, ringed.origin.yaw, ringed.resolution
     )
-    ways = np.empty(len(cells), WAYS)
-    _describe(ways, cells, position[0], position[1], lattice.graph, reach, crossings)
-    ways["is_block"] = is_block
-    return ways
+    sites, ways = blocks.centres.copy(), np.zeros(len(blocks.sizes), WAYS)
+    cells = _place(sites, ways, blocks.sizes, owners, reach.cells, lattice.graph, lattice.corner)
+    x, y = map(float, position)
+    _add_straight(ways, sites, cells, x, y, lattice.graph, crossings)
+    _add_routes(ways, sites, cells, x, y, lattice.graph, reach, exits)
+    return sites, ways
 
 
 @kernel
-def _describe(
-    ways: Ways, cells: Indices, x: float, y: float, graph: Graph, reach: Reach, crossings: Floats
+def _place(
+    sites: Array,
+    ways: Ways,
+    sizes: Array,
+    owners: Indices,
+    routed: Indices,
+    graph: Graph,
+    corner: tuple[int, int],
+) -> Indices:
+    """Move each site from its block's centre to the nearest lattice cell, and give those cells."""
+    height, width = graph.states.shape
+    places = graph.sites.reshape(-1, 2)
+    cells, gaps = np.full(len(ways), NO_CELL, np.int32), np.full(len(ways), np.inf)
+    for k, block in enumerate(owners):
+        cell = routed[k]
+        ways[block].area += SPACING**2
+        gap = (places[cell, 0] - sites[block, 0]) ** 2 + (places[cell, 1] - sites[block, 1]) ** 2
+        if gap < gaps[block]:
+            cells[block], gaps[block] = cell, gap
+    for block in range(len(ways)):
+        way = ways[block]
+        way.blur = BLUR_SHARE * sizes[block]
+        way.has_route = cells[block] != NO_CELL
+        if not way.has_route:
+            way.area = sizes[block] ** 2
+            row = math.floor(sites[block, 1] / SPACING) - corner[0]
+            column = math.floor(sites[block, 0] / SPACING) - corner[1]
+            if 0 <= row < height and 0 <= column < width:
+                cells[block] = row * width + column
+        if cells[block] != NO_CELL:
+            sites[block, 0], sites[block, 1] = places[cells[block], 0], places[cells[block], 1]
+    return cells
+
+
+@kernel
+def _add_straight(
+    ways: Ways, sites: Array, cells: Indices, x: float, y: float, graph: Graph, crossings: Floats
 ) -> None:
-    sites, states = graph.sites.reshape(-1, 2), graph.states.ravel()
-    clearance = graph.clearance.ravel()
-    _, lengths, unknown, doubt, headings, _, _, _ = reach
+    states, clearance = graph.states.ravel(), graph.clearance.ravel()
     for i, cell in enumerate(cells):
         way = ways[i]
-        east, north = np.float32(sites[cell, 0] - x), np.float32(sites[cell, 1] - y)
+        east, north = np.float32(sites[i, 0] - x), np.float32(sites[i, 1] - y)
         distance, bearing = math.sqrt(east * east + north * north), math.atan2(north, east)
-        is_unknown = states[cell] < 0
-        depth = SHELF_DEPTH if states[cell] != 0 else 0.0
-        ray, ring = bin_of(bearing, CROSSING_RAYS), int(max(distance - depth, 0.0) / RING_WIDTH_M)
         way.distance, way.bearing = distance, bearing
-        way.walls = crossings[ray, min(ring, CROSSING_RINGS - 1), 0]
-        way.unseen = crossings[ray, min(ring, CROSSING_RINGS - 1), 1]
-        if depth and way.walls == 1 and SHELF_DEPTH < distance < THROUGH_WALLS / 2:
+        way.spreading_db = spreading_db(distance)
+        way.is_unknown = cell == NO_CELL or states[cell] < FREE
+        way.is_cramped = cell != NO_CELL and clearance[cell] < CRAMPED
+
+        depth = SHELF_DEPTH if way.is_unknown or states[cell] != FREE else 0.0
+        ray = bin_of(bearing, CROSSING_RAYS)
+        ring = min(int(max(distance - depth, 0.0) / RING_WIDTH_M), CROSSING_RINGS - 1)
+        way.walls, way.unseen = crossings[ray, ring, 0], crossings[ray, ring, 1]
+        if way.is_unknown:
+            way.unseen += max(distance - CROSSING_RINGS * RING_WIDTH_M, 0.0)
+        if depth and way.walls == 1 and SHELF_DEPTH < distance < SHELF_SIGHT:
             for aside in (-depth, depth):  # A shelf that is seen from along its front.
                 beside = bin_of(bearing + aside / distance, CROSSING_RAYS)
                 way.walls = min(way.walls, crossings[beside, int(distance / RING_WIDTH_M), 0])
-        way.is_sealed = False
-        if way.walls == 0 and lengths[cell] > distance + 1.0:  # On a shelf, or through a slit.
-            way.route_length, way.route_bearing = distance, bearing
+
+
+@kernel
+def _add_routes(
+    ways: Ways,
+    sites: Array,
+    cells: Indices,
+    x: float,
+    y: float,
+    graph: Graph,
+    reach: Reach,
+    exits: Indices,
+) -> None:
+    lengths, unknown, doubt, headings = reach.length, reach.unknown, reach.doubt, reach.heading
+    gates = _gates(graph, reach, exits, x, y)
+    for i, cell in enumerate(cells):
+        way = ways[i]
+        way.exit, rest = NO_CELL, 0.0
+        if not way.has_route:
+            way.exit, rest = _best_gate(gates, sites[i, 0], sites[i, 1], way.distance, way.bearing)
+            cell = NO_CELL if way.exit == NO_CELL else int(gates[way.exit, 0])
+        length = math.inf if cell == NO_CELL else lengths[cell] + rest
+        if way.walls == 0 and length > way.distance + 1.0:  # On a shelf, or through a slit.
+            way.route_length, way.route_bearing = way.distance, way.bearing
             way.route_unseen = way.doubt = way.unseen
-        elif math.isfinite(lengths[cell]):
-            way.route_length, way.route_bearing = max(lengths[cell], distance), headings[cell]
-            way.route_unseen, way.doubt = unknown[cell], doubt[cell]
+        elif cell == NO_CELL:
+            way.route_length, way.route_bearing = way.distance + SEALED_DETOUR, way.bearing
+            way.route_unseen, way.is_sealed = way.unseen, True
         else:
-            way.route_length, way.route_bearing = distance + SEALED_DETOUR, bearing
-            way.route_unseen, way.doubt, way.is_sealed = way.unseen, 0.0, True
-        way.spreading_db = _spreading_db(distance)
-        way.route_spreading_db = _spreading_db(way.route_length)
-        way.is_unknown, way.is_cramped = is_unknown, clearance[cell] < CRAMPED
-        is_deep = way.is_sealed or way.route_unseen > HORIZON_DEPTH
-        way.is_horizon = is_unknown and is_deep and distance > HORIZON_DISTANCE
+            unseen = rest if way.is_unknown else 0.0
+            way.route_length, way.route_bearing = max(length, way.distance), headings[cell]
+            way.route_unseen = unknown[cell] + unseen
+            way.doubt = doubt[cell] + UNKNOWN_DOUBT * unseen
+        way.route_spreading_db = spreading_db(way.route_length)
 
 
 @subroutine
-def _spreading_db(distance: float) -> float:
-    return 20 / math.log(10) * math.log(np.float32(max(distance, NEAR_FIELD)))
+def _gates(graph: Graph, reach: Reach, exits: Indices, x: float, y: float) -> Array:
+    """By bearing's bin, the cheapest cell of the front: its index, x, y, distance and cost."""
+    places = graph.sites.reshape(-1, 2)
+    gates = np.full((BEARING_BINS, 5), np.inf)
+    for k in range(len(exits) - 1, -1, -1):
+        if exits[k] != NO_CELL:
+            cell, gate = reach.cells[k], exits[k]
+            gates[gate, 0], gates[gate, 1], gates[gate, 2] = cell, places[cell, 0], places[cell, 1]
+            gates[gate, 3] = math.hypot(places[cell, 0] - x, places[cell, 1] - y)
+            gates[gate, 4] = reach.length[cell] + reach.doubt[cell]
+    return gates
+
+
+@subroutine
+def _best_gate(
+    gates: Array, x: float, y: float, distance: float, bearing: float
+) -> tuple[int, float]:
+    """Of those on the way out to a point, the cheapest, and the metres that are left from it."""
+    best, least, rest = NO_CELL, math.inf, 0.0
+    middle = bin_of(bearing, BEARING_BINS)
+    for each in range(middle - EXIT_BINS, middle + EXIT_BINS + 1):
+        gate = each % BEARING_BINS
+        if gates[gate, 3] < distance:
+            gap = math.sqrt((gates[gate, 1] - x) ** 2 + (gates[gate, 2] - y) ** 2)
+            if gates[gate, 4] + gap < least:
+                best, least, rest = gate, gates[gate, 4] + gap, gap
+    return best, rest

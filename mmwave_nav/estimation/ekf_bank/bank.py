@@ -9,10 +9,12 @@ from mmwave_nav.estimation.belief import Estimate, Hypothesis, Propagation
 from mmwave_nav.estimation.ekf_bank.ekf import Bearing
 from mmwave_nav.estimation.ekf_bank.filters import KnownWallsFilter, SourceFilter
 from mmwave_nav.estimation.ekf_bank.initiator import LINK_STATE, Proposal, Way, follow_back, propose
+from mmwave_nav.estimation.sensor.measurement import clear_paths
+from mmwave_nav.estimation.sensor.model import Sensor, in_sector, mirror_image
+from mmwave_nav.geometry import Array
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.observation import LinkState, Observation
-from mmwave_nav.radio.sweep import clear_paths
 
 LOG_PRIOR = {
     Propagation.LOS: 0.0,
@@ -22,6 +24,8 @@ LOG_PRIOR = {
 }
 LEAST_LINK_PROBABILITY = 0.3
 """A filter sits out a sweep that is less likely than this to be of its link state."""
+LEAST_STRAIGHT = 0.35
+"""The line-of-sight filter hears every bearing with this trust, or it could never contradict."""
 FADING = 0.8
 """The share of a hypothesis's evidence that outlasts a sweep."""
 WORST_SWEEP, REFUTED_BELOW = -2.3, -2.5
@@ -69,9 +73,14 @@ class FilterBank:
         self._entries = []
 
     def update(
-        self, observation: Observation, walls: Walls, seed: Estimate | None = None
+        self,
+        observation: Observation,
+        walls: Walls,
+        seed: Estimate | None = None,
+        straight: float | None = None,
     ) -> tuple[Hypothesis, ...]:
-        """Take in a sweep. New filters start from `seed`, if it fits the bearing."""
+        """Take in a sweep. New filters start from `seed`, if it fits the bearing. `straight` is the
+        probability that the strongest path came straight, from a model that knows the map."""
         if walls is not self._given_walls:
             self._given_walls, self._walls = walls, valid_walls(walls)
             self._entries = [entry for entry in self._entries if self._renew_mirrors(entry)]
@@ -79,12 +88,13 @@ class FilterBank:
             entry.evidence *= FADING
             entry.idle += 1
         pose = observation.pose
-        if len(observation.sweep) and pose.is_finite and is_valid_position(pose.x, pose.y):
+        if observation.sweep.has_angles and pose.is_finite and is_valid_position(pose.x, pose.y):
             paths = self._paths(observation)
+            links = _link_probabilities(observation, straight)
             for entry in self._entries:
-                self._correct(entry, paths, observation)
+                self._correct(entry, paths, links)
             self._entries = [entry for entry in self._entries if self._stands(entry, seed)]
-            self._start(paths[0], observation.link_state, seed)
+            self._start(paths[0], LinkState(int(links.argmax())), seed)
             self._start_from_a_weaker(paths[1:], seed)
         self._retire()
         return self._hypotheses()
@@ -105,7 +115,7 @@ class FilterBank:
             x=float(pose.x),
             y=float(pose.y),
             angle=angles[0],
-            sigma=parameters.receiver.aoa_sigma,
+            sensor=Sensor.of(parameters.receiver, pose.yaw, float(sweep.aoa[0])),
             position_sigma=max(parameters.robot.position_sigma, LEAST_POSITION_SIGMA),
             inlier_probability=1 - parameters.bank.outlier_rate,
             gate=parameters.bank.gate,
@@ -116,15 +126,19 @@ class FilterBank:
         kept = sorted({0, *clear_paths(sweep).tolist()})
         return [strongest._replace(angle=angles[k], length=lengths[k]) for k in kept]
 
-    def _correct(self, entry: _Entry, paths: list[Bearing], observation: Observation) -> None:
+    def _correct(self, entry: _Entry, paths: list[Bearing], links: Array) -> None:
         z, rivals = paths[0], 1
-        link = float(observation.link_probabilities[LINK_STATE[entry.way.propagation]])
+        link = float(links[LINK_STATE[entry.way.propagation]])
         if len(paths) > 1 and isinstance(entry.filter, KnownWallsFilter):
             # The link state tells only of the strongest path.
             candidates = paths if link >= LEAST_LINK_PROBABILITY else paths[1:]
             z, rivals = entry.filter.nearest(candidates), len(candidates)
             link = link if z is paths[0] else WEAKER_PATH_TRUST
-        if link >= LEAST_LINK_PROBABILITY and entry.filter.reaches(observation.pose.position):
+        if z.sensor.mirroring:
+            z = entry.filter.nearest([z, z._replace(angle=mirror_image(z.sensor, z.angle))])
+        is_faced = in_sector(z.sensor, entry.filter.bearing_from(z), z.sensor.aoa_sigma**2) > 0.1
+        is_heard = is_faced and entry.filter.reaches(np.array([z.x, z.y]))
+        if link >= LEAST_LINK_PROBABILITY and is_heard:
             # One of several paths falls near any source by chance so many times more often.
             trust = z.inlier_probability * min(link, 1.0)
             share = trust / (1 + (rivals - 1) * (1 - trust))
@@ -199,6 +213,18 @@ class FilterBank:
             )
         total = sum(each.weight for each in hypotheses)
         return tuple(replace(each, weight=each.weight / total) for each in hypotheses)
+
+
+def _link_probabilities(observation: Observation, straight: float | None) -> Array:
+    """Unlike the classifier, the radio model needs no calibrated SNR to say what is straight. The
+    classifier still tells one reflection from several."""
+    if straight is None:
+        return observation.link_probabilities
+    links = observation.link_probabilities + 1e-9
+    links[LinkState.OUTAGE], links[LinkState.LOS] = 0.0, max(straight, LEAST_STRAIGHT)
+    reflected = links[LinkState.FIRST_ORDER :]
+    reflected *= (1 - links[LinkState.LOS]) / reflected.sum()
+    return links
 
 
 FARTHEST = 1e8

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwave_nav.estimation.reflections import STRAY_SPAN_M
+from mmwave_nav.estimation.sensor.model import GROSS_SHARE, Sensor, angle_span, range_odds, student
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
 
@@ -26,11 +26,7 @@ LINEAR_BELOW = 0.3
 NODES = np.linspace(-4.0, 4.0, 17)
 NODE_WEIGHT = float(np.exp(-0.5 * NODES**2).sum()) ** -2
 FLAT_VARIANCE = 2.5
-"""In rad². A wider Gaussian wraps around the circle, and its density falls no further."""
-LENGTH_SIGMA, OFFSET_SIGMA = 0.3, 1.0
-"""In metres: the noise of a length, and the delay in cables that calibration may have left."""
-SOUND_LENGTHS = 0.9
-"""The share of good bearings whose length is good too."""
+"""In rad². A wider error wraps around the circle, and its density falls no further."""
 
 
 class Bearing(NamedTuple):
@@ -39,7 +35,7 @@ class Bearing(NamedTuple):
     x: float
     y: float
     angle: float
-    sigma: float
+    sensor: Sensor
     position_sigma: float
     inlier_probability: float
     """That it is a bearing to this filter's source at all, and not uniform on the circle."""
@@ -78,14 +74,12 @@ def correct_by_length(x: Array, P: Array, z: Bearing, trust: float) -> float:
     for i in range(n):
         PHt[i] = P[i, 0] * H[0] + P[i, 1] * H[1] + P[i, OFFSET]
     across = P[0, 0] * H[1] ** 2 - 2 * P[0, 1] * H[0] * H[1] + P[1, 1] * H[0] ** 2
-    R = LENGTH_SIGMA**2 + z.position_sigma**2 + 0.5 * (across / distance) ** 2
+    R = z.sensor.range_sigma**2 + z.position_sigma**2 + 0.5 * (across / distance) ** 2
     S, y = H[0] * PHt[0] + H[1] * PHt[1] + PHt[OFFSET] + R, z.length - distance - x[OFFSET]
     if not abs(y) <= z.gate * math.sqrt(S):
-        return 1 - trust * SOUND_LENGTHS
-    inlier = trust * SOUND_LENGTHS * STRAY_SPAN_M * math.exp(-0.5 * y * y / S)
-    inlier /= math.sqrt(math.tau * S)
-    odds = inlier + 1 - trust * SOUND_LENGTHS
-    beta = inlier / odds
+        return 1 - trust + trust * GROSS_SHARE
+    odds = 1 - trust + trust * range_odds(y, S)
+    beta = trust * (range_odds(y, S) - GROSS_SHARE) / odds
     shrink = beta / S - beta * (1 - beta) * (y / S) ** 2
     for i in range(n):
         x[i] += beta * y / S * PHt[i]
@@ -101,11 +95,11 @@ def _correct_linearly(x: Array, P: Array, z: Bearing, offset: complex) -> tuple[
     PHt = np.empty(n)
     for i in range(n):
         PHt[i] = P[i, 0] * H[0] + P[i, 1] * H[1] + P[i, BIAS]
-    R = z.sigma**2 + z.position_sigma**2 / r2 + _curvature_variance(offset, P)
+    R = z.sensor.aoa_sigma**2 + z.position_sigma**2 / r2 + _curvature_variance(offset, P)
     S = H[0] * PHt[0] + H[1] * PHt[1] + PHt[BIAS] + R
     y = _innovation(z, offset, x[BIAS])
 
-    inlier = z.inlier_probability * _density_over_uniform(y, S)
+    inlier = z.inlier_probability * _odds(z, y, S)
     likelihood = inlier + 1 - z.inlier_probability
     distance = abs(y) / math.sqrt(S)
     if distance <= z.gate:
@@ -137,9 +131,9 @@ def _correct_by_quadrature(x: Array, P: Array, z: Bearing, offset: complex) -> t
     for a in NODES:
         for b in NODES:
             source = offset + complex(a * u[0], a * u[1] + b * v[1])
-            S = z.sigma**2 + P[BIAS, BIAS] + blur / (abs(source) ** 2 + 1e-12)
+            S = z.sensor.aoa_sigma**2 + P[BIAS, BIAS] + blur / (abs(source) ** 2 + 1e-12)
             y = _innovation(z, source, x[BIAS])
-            likelihood = 1 + z.inlier_probability * (_density_over_uniform(y, S) - 1)
+            likelihood = 1 + z.inlier_probability * (_odds(z, y, S) - 1)
             w = likelihood * math.exp(-0.5 * (a * a + b * b)) * NODE_WEIGHT
             total, ma, mb = total + w, ma + w * a, mb + w * b
             maa, mab, mbb = maa + w * a * a, mab + w * a * b, mbb + w * b * b
@@ -160,9 +154,8 @@ def _innovation(z: Bearing, offset: complex, bias: float) -> float:
 
 
 @subroutine
-def _density_over_uniform(y: float, S: float) -> float:
-    S = min(S, FLAT_VARIANCE)
-    return math.sqrt(math.tau / S) * math.exp(-0.5 * y * y / S)
+def _odds(z: Bearing, y: float, S: float) -> float:
+    return angle_span(z.sensor) * student(y, min(S, FLAT_VARIANCE))
 
 
 @subroutine

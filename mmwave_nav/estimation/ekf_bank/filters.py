@@ -37,8 +37,11 @@ class SourceFilter(ABC):
 
     def nearest(self, paths: list[Bearing]) -> Bearing:
         """The path that points most nearly at the source."""
+        return max(paths, key=lambda z: math.cos(z.angle - self.bearing_from(z)))
+
+    def bearing_from(self, z: Bearing) -> float:
         x, y = self.sum.weights @ self.sum.states[:, SOURCE]
-        return max(paths, key=lambda z: math.cos(z.angle - math.atan2(y - z.y, x - z.x)))
+        return math.atan2(y - z.y, x - z.x)
 
     def reaches(self, robot: Array) -> bool:
         """Whether the geometry lets a wave come this way to a robot there."""

@@ -9,7 +9,6 @@ from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.estimation.ekf_bank.ekf import (
     BIAS,
     OFFSET,
-    OFFSET_SIGMA,
     Bearing,
     correct,
     correct_by_length,
@@ -44,11 +43,12 @@ class GaussianSum:
         # Each column is how one independent error moves the state: range, noise, bias, offset.
         roots = np.zeros((len(ranges), 4, 4))
         roots[:, :2, 0] = np.outer(RANGE_SPREAD * depths, ray)
+        noise = np.hypot(z.sensor.aoa_sigma, z.position_sigma / ranges)
         sideways = np.outer(ranges, [-ray[1], ray[0]])
-        roots[:, :2, 1] = sideways * np.hypot(z.sigma, z.position_sigma / ranges)[:, None]
+        roots[:, :2, 1] = sideways * noise[:, None]
         roots[:, :2, 2] = -sideways * bias_sigma
         roots[:, BIAS, 2] = bias_sigma
-        roots[:, OFFSET, 3] = OFFSET_SIGMA
+        roots[:, OFFSET, 3] = z.sensor.range_offset_sigma
         states = np.zeros((len(ranges), 4))
         states[:, :2] = np.outer(ranges, ray) + np.array([z.x, z.y])
         weights = np.full(len(ranges), 1 / len(ranges))

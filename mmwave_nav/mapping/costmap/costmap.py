@@ -5,7 +5,7 @@ from typing import Protocol
 
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
-from mmwave_nav.mapping.changes import Box, Change, around, whole
+from mmwave_nav.mapping.changes import Box, Change, around, joined, whole
 from mmwave_nav.mapping.costmap.discs import BumpLayer, FindLayer
 from mmwave_nav.mapping.costmap.obstacles import CLEARING_RANGE, ObstacleLayer
 from mmwave_nav.mapping.costmap.static import StaticLayer
@@ -37,6 +37,8 @@ class Costmap:
         self.bumps = BumpLayer(radius)
         self.finds = FindLayer()
         self._combined = self.static.grid
+        self._combined_box: Box | None = None
+        """What has been combined anew since the terrain last took it in."""
 
     def update(
         self,
@@ -49,7 +51,7 @@ class Costmap:
     ) -> bool:
         """False if nothing is known around the robot: then its pose, or the map, is wrong."""
         position = pose.position
-        news = self.static.update(slam_map)
+        news = self.static.update(slam_map, position)
         self._take(news)
         if not (self._is_near_floor(position) or (scan and slam_map.covers(position))):
             return False
@@ -60,7 +62,7 @@ class Costmap:
         self.terrain.margin = (
             self.ROUTE_MARGIN_M + parameters.trajectory.margin + 3 * position_sigma
         )
-        self.terrain.update(slam_map, self._combined)
+        self._update_terrain(slam_map)
 
         self.unmapped.wait(seconds_under_way, position, scan is not None, news is not None)
         if self.unmapped.waited >= parameters.search.map_patience_s - 1e-9:
@@ -101,8 +103,8 @@ class Costmap:
         if change is None:
             return
         if change.is_new:
-            static = self.static.grid
-            self._combined = Grid(static.cells.copy(), static.resolution, static.origin)
+            self._combined = self.static.grid.copy()
+            self._combined_box = None
         self._combine(change.box)
 
     def _combine(self, box: Box) -> None:
@@ -110,10 +112,15 @@ class Costmap:
         cells[box] = self.static.grid.cells[box]
         self.obstacles.apply(cells, box)
         self.unmapped.apply(cells, box)
+        self._combined_box = joined(box, self._combined_box)
 
     def _recombine(self, box: Box) -> bool:
         self._combine(box)
-        return self.terrain.update(self.terrain.grid, self._combined)
+        return self._update_terrain(self.terrain.grid)
+
+    def _update_terrain(self, slam_map: Grid) -> bool:
+        box, self._combined_box = self._combined_box, None
+        return self.terrain.update(slam_map, self._combined, box)
 
     def _place_discs(self) -> bool:
         return self.terrain.place([*self.bumps.discs, *self.finds.discs])

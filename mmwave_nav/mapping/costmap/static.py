@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmwave_nav import limits
-from mmwave_nav.geometry import Array, Pose
+from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.changes import Box, Change, ChangeTracker, whole
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells
@@ -54,9 +54,9 @@ class StaticLayer:
         self._outposts = np.empty((0, 2))
         """Places around which the border has grown."""
 
-    def update(self, slam_map: Grid) -> Change | None:
+    def update(self, slam_map: Grid, position: Array) -> Change | None:
         """Gives what that changed in `grid`."""
-        change = self._changes.update(slam_map)
+        change = self._changes.update_around(slam_map, position)
         if change is None:
             return None
         if change.is_new:
@@ -82,14 +82,12 @@ class StaticLayer:
 
     def _lay_out(self, slam_map: Grid) -> Change:
         before, after = self._border_widths(slam_map)
-        cells = np.pad(slam_map.cells, np.column_stack([before, after]), constant_values=UNKNOWN)
-        origin = slam_map.origin.compose(Pose(*(-before[::-1] * slam_map.resolution)))
-        grid = Grid(cells, slam_map.resolution, origin)
+        grid = slam_map.padded(tuple(before), tuple(after))
         for overlay in self._overlays:
             overlay.move(self.grid, grid)
         self.grid = grid
         self._corner = before
-        return Change(whole(cells), is_new=True)
+        return Change(whole(grid.cells), is_new=True)
 
     def _border_widths(self, slam_map: Grid) -> Array:
         """The rows and columns before the map, and those after it."""
@@ -99,7 +97,8 @@ class StaticLayer:
         past = past[past.max(axis=1) < self.FARTHEST_M / resolution]
         least = (self.BORDER_M + 2 * self._radius) / resolution
         widths = np.ceil(past.max(axis=0, initial=least)).reshape(2, 2).astype(np.int64)
-        if np.prod(widths.sum(axis=0) + slam_map.cells.shape + 2) > limits.MAP_CELLS:
+        # Absurdly fine cells would make the border larger than any map.
+        if np.prod(widths.sum(axis=0) + slam_map.cells.shape, dtype=float) > 1.5 * limits.MAP_CELLS:
             return np.zeros_like(widths)
         return widths
 

@@ -44,7 +44,9 @@ class StageNode(Node):
         given, declared = _ours(given), Parameters.declarations()
         if foreign := [name for name in given if is_foreign(name, declared)]:
             self.get_logger().warning(f"passing over other packages' {', '.join(foreign)}")
-        self.parameters = Parameters().updated({n: given[n] for n in given if n not in foreign})
+        self.parameters = Parameters.from_file_values(
+            {name: value for name, value in given.items() if name not in foreign}
+        )
         self._declare()
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self.health = Health(self, self.role)

@@ -10,9 +10,9 @@ import numpy as np
 
 from mmwave_nav.estimation.belief import Estimate, Posterior
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel
+from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.lattice import SPACING, Lattice
-from mmwave_nav.mapping.reach import Floats, Reach, reach_from
+from mmwave_nav.mapping.reach import SURROUNDINGS, Floats, Reach, reach_from
 from mmwave_nav.occupancy import Mask
 from mmwave_nav.planning.strategy import Situation
 
@@ -44,37 +44,37 @@ def _alike(angle: Array, width: float) -> Array:
 _SUPPORT = _alike(_BEARINGS[:, None] - _BEARINGS, SUPPORT_WIDTH)
 
 
-def on_lattice(posterior: Posterior, lattice: Lattice) -> Array:
-    """The probability of each lattice cell. The posterior has the same cells, but fewer."""
-    corner = np.rint(posterior.origin.position[::-1] / SPACING).astype(int)
-    probability = np.zeros(lattice.shape)
-    lattice.paste(posterior.probability, corner, probability)
-    return probability.ravel()
-
-
-def within_reach(probability: Array, lattice: Lattice, reach: Reach) -> Array:
+def within_reach(posterior: Posterior, lattice: Lattice, reach: Reach) -> Array:
     """The probability for each of `reach.cells`. A transmitter can lie where the robot does not
     fit, against a wall or on a shelf: such a cell counts for the nearest one with a route."""
+    corner = np.rint(posterior.origin.position[::-1] / SPACING).astype(int) - lattice.corner
     spread = math.ceil((lattice.terrain.radius + SHELF_REACH) / SPACING)
-    pooled = probability.copy()
-    _hand_over(pooled, lattice.sites, reach.length, lattice.shape[1], spread)
-    return pooled[reach.cells]
+    chances = np.zeros(len(reach.length), np.float32)
+    bottom, left = corner.tolist()
+    probability = np.array(
+        posterior.probability
+    )  # A message's is read-only, to a kernel a new type.
+    _hand_over(chances, probability, bottom, left, lattice.graph.sites, reach.length, spread)
+    return chances[reach.cells].astype(float)
 
 
 class Outlook:
     """The belief as the robot meets it. Arrays have a value for each of `reach.cells`."""
 
-    def __init__(self, situation: Situation, lattice: Lattice) -> None:
+    def __init__(
+        self, situation: Situation, lattice: Lattice, most_cells: float = SURROUNDINGS
+    ) -> None:
         position, belief = situation.pose.position, situation.belief
         assert belief.posterior is not None, "the belief strategy needs the belief grid"
         lattice.update(position)
-        probability = on_lattice(belief.posterior, lattice)
-        reach = reach_from(lattice, position, situation.walls)
-        chances = within_reach(probability, lattice, reach)
+        reach = reach_from(lattice, position, situation.walls, most_cells=most_cells)
+        chances = within_reach(belief.posterior, lattice, reach)
         if belief.transmitter and chances.sum() < 1 - FAR_SHARE:
-            reach = reach_from(lattice, position, situation.walls, depth=math.inf)
-            chances = within_reach(probability, lattice, reach)
+            reach = reach_from(lattice, position, situation.walls, math.inf, most_cells)
+            chances = within_reach(belief.posterior, lattice, reach)
         self.lattice, self.reach, self.chances = lattice, reach, chances
+        self.is_partial = len(reach.cells) > most_cells
+        """Whether routes lead on beyond these cells."""
         metres = (reach.length[reach.cells] + reach.doubt[reach.cells]).astype(float)
         self.costs = metres + situation.parameters.search.distance_offset
 
@@ -137,16 +137,34 @@ class Voting:
 
 
 @kernel
-def _hand_over(probability: Array, sites: Array, length: Floats, width: int, spread: int) -> None:
-    for cell in range(len(probability)):
-        if probability[cell] < 1e-4 or math.isfinite(length[cell]):
-            continue
-        heir, least = cell, spread * SPACING
-        for down in range(-spread, spread + 1):
-            for other in range(cell + down * width - spread, cell + down * width + spread + 1):
-                if 0 <= other < len(length) and math.isfinite(length[other]):
-                    east, north = sites[other, 0] - sites[cell, 0], sites[other, 1] - sites[cell, 1]
-                    gap = math.sqrt(east**2 + north**2)
-                    if gap < least:
-                        heir, least = other, gap
-        probability[heir] += probability[cell]
+def _hand_over(
+    chances: Floats,
+    probability: Floats,
+    bottom: int,
+    left: int,
+    sites: Array,
+    length: Floats,
+    spread: int,
+) -> None:
+    height, width, _ = sites.shape
+    for row in range(max(bottom, 0), min(bottom + probability.shape[0], height)):
+        for column in range(max(left, 0), min(left + probability.shape[1], width)):
+            share, nearest = probability[row - bottom, column - left], row * width + column
+            if share > 1e-4 and math.isinf(length[nearest]):
+                nearest = _nearest_routed(sites, length, row, column, spread)
+            chances[nearest] += share
+
+
+@subroutine
+def _nearest_routed(sites: Array, length: Floats, row: int, column: int, spread: int) -> int:
+    """Or the cell itself, if none is within `spread` cells."""
+    height, width, _ = sites.shape
+    nearest, least = row * width + column, spread * SPACING
+    for i in range(max(row - spread, 0), min(row + spread + 1, height)):
+        for j in range(max(column - spread, 0), min(column + spread + 1, width)):
+            if math.isfinite(length[i * width + j]):
+                east = sites[i, j, 0] - sites[row, column, 0]
+                north = sites[i, j, 1] - sites[row, column, 1]
+                if math.hypot(east, north) < least:
+                    nearest, least = i * width + j, math.hypot(east, north)
+    return nearest

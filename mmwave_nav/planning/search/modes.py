@@ -75,7 +75,7 @@ class BeliefSearch(Strategy):
         observation, receiver = situation.observation, situation.parameters.receiver
         self._is_looking_away = self._strongest.is_missed(observation, receiver)
         is_faced = not self._is_looking_away and (not located or _faces(situation, located))
-        if len(observation.sweep) and is_faced:
+        if observation.sweep.has_angles and is_faced:
             self._arrival.add(situation)
             if self._standstill:
                 self._standstill.add(situation)
@@ -112,6 +112,9 @@ class BeliefSearch(Strategy):
         # Standing counts as driving a little, so that a search ends even if the robot cannot move.
         driven_m = np.clip(math.dist(pose[:2], self._chosen_at[:2]), HOLD_DISTANCE, 1.0)
         self._coverage.update(driven_m, outlook.lattice, outlook.reach)
+        while outlook.is_partial and not self._coverage.unsearched.any():
+            outlook = Outlook(situation, self._lattice, 4 * len(outlook.reach.cells))
+            self._coverage.update(0.0, outlook.lattice, outlook.reach)
         choice = (
             self._give_up(situation, outlook)
             or self._confirm(situation, outlook)

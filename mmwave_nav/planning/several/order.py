@@ -35,10 +35,7 @@ def prospects(
     if not len(reach.cells):
         return {}
     chances = np.array(
-        [
-            goals.within_reach(goals.on_lattice(posterior, lattice), lattice, reach) + 1e-30
-            for posterior in posteriors.values()
-        ]
+        [goals.within_reach(posterior, lattice, reach) + 1e-30 for posterior in posteriors.values()]
     )
     in_reach = chances.sum(axis=1)
     chances /= in_reach[:, None]

@@ -7,7 +7,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from mmwave_nav.estimation.belief_grid.model import RadioModel
+from mmwave_nav.estimation.belief_grid.constants import RadioModel
 from mmwave_nav.geometry import Array
 from mmwave_nav.training.belief.episodes import Episode
 from mmwave_nav.training.belief.replay import replay, step_losses

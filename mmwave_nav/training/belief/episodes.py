@@ -11,28 +11,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.closed_loop.loop import closed_loop
-from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, View, block_of
-from mmwave_nav.estimation.belief_grid.measurement import Measurements
+from mmwave_nav.estimation.belief_grid.blocks import blocks_at
+from mmwave_nav.estimation.belief_grid.grid import BeliefGrid
+from mmwave_nav.estimation.belief_grid.likelihood import Explanations
 from mmwave_nav.estimation.belief_grid.model import GridModel
-from mmwave_nav.estimation.belief_grid.ways import THROUGH_WALLS, WAYS, Ways
+from mmwave_nav.estimation.belief_grid.view import View, WaveMap
+from mmwave_nav.estimation.belief_grid.ways import WAYS, Ways
+from mmwave_nav.estimation.sensor.measurement import MEASUREMENT, Measurement, Measurements
 from mmwave_nav.geometry import Array
-from mmwave_nav.mapping.lattice import Lattice
+from mmwave_nav.mapping.lattice import SPACING
 from mmwave_nav.mapping.reach import Floats
-from mmwave_nav.mapping.routes import Indices
 from mmwave_nav.navigator import Navigator
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.request import ANYONE
 from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.training.belief.worlds import Lesson
 
-MOST_STEPS = 120
-KEPT_CELLS = 50
+KEPT_CELLS = 60
 QUICK = {"trajectory.optimize": False, "bank.reflections": False}
 """These cost time, and hardly change where the robot goes."""
 
 
 class Episode(NamedTuple):
-    """Arrays by step, and then by kept cell."""
+    """Arrays by measurement, and then by kept cell. A cell has the ways of its block."""
 
     measured: Measurements
     truth: NDArray[np.int64]
@@ -40,7 +41,9 @@ class Episode(NamedTuple):
     ways: Ways
     echoes: Floats
     log_weights: Array
-    """The log of how many cells a kept one stands for; -inf where it is no candidate."""
+    """The log of how many cells a kept one stands for."""
+    cells: Array
+    """Their centres."""
 
 
 def run_episodes(lesson: Lesson, model: GridModel, rng: np.random.Generator) -> list[Episode]:
@@ -49,84 +52,88 @@ def run_episodes(lesson: Lesson, model: GridModel, rng: np.random.Generator) -> 
     moves_to = lesson.moves_to
     move_distance = rng.uniform(1.0, 4.0)
     navigator = Navigator(simulator.parameters.updated(QUICK))
-    sought = _Record(simulator, BeliefGrid(model))
-    navigator.tracker.estimators[ANYONE].grid = sought.grid
-    others = [_Record(each, BeliefGrid(model, sought.grid.map)) for each in lesson.bystanders]
-    for step in closed_loop(navigator, simulator, MOST_STEPS):
-        sought.add_step()
+    sought = _RecordingGrid(simulator, model, WaveMap())
+    navigator.tracker.estimators[ANYONE].grid = sought
+    others = [_RecordingGrid(each, model, sought.map) for each in lesson.bystanders]
+    for step in closed_loop(navigator, simulator, lesson.most_steps):
         for other in others:
             other.simulator.robot.pose = step.pose
             heard = Observation(step.pose, other.simulator.sweep(), np.full(4, 0.25))
             receiver = other.simulator.parameters.receiver
-            other.grid.update(heard, step.grid, navigator.converter.walls, receiver)
-            other.add_step()
+            other.update(heard, step.grid, navigator.converter.walls, receiver)
         assert simulator.transmitter is not None
         if moves_to is not None and math.dist(step.pose[:2], simulator.transmitter) < move_distance:
             simulator.place_transmitter(moves_to, lesson.survey_there)
             moves_to = None
-    return [record.episode(rng) for record in (sought, *others)]
+    return [each.episode(rng) for each in (sought, *others)]
 
 
-class _Record:
-    def __init__(self, simulator: Simulator, grid: BeliefGrid) -> None:
-        self.simulator, self.grid = simulator, grid
-        self._steps: list[tuple[View, Measurements, Floats, int]] = []
-        self._mass = np.zeros(0)
+class _Update(NamedTuple):
+    z: Measurement
+    view: View
+    echoes: Floats
+    probability: Array
+    true_cell: Array
 
-    def add_step(self) -> None:
-        grid, lattice = self.grid, self.grid.map.lattice
-        truth = _true_cell(grid.view, lattice, self.simulator)
-        if not self._steps:
-            self._mass = np.zeros(len(lattice.sites))
-        self._steps.append((grid.view, grid.measured, grid.echoes, truth))
-        self._mass[grid.view.cells] += grid.probability
+
+class _RecordingGrid(BeliefGrid):
+    def __init__(self, simulator: Simulator, model: GridModel, wave_map: WaveMap) -> None:
+        super().__init__(model, wave_map)
+        self.simulator = simulator
+        self._updates: list[_Update] = []
+
+    def take_in(self, z: Measurement, view: View, echoes: Floats) -> tuple[Explanations, Array]:
+        explanations, probability = super().take_in(z, view, echoes)
+        self._updates.append(_Update(z, view, echoes, probability, self._true_cell()))
+        return explanations, probability
 
     def episode(self, rng: np.random.Generator) -> Episode:
-        lattice = self.grid.map.lattice
-        views, measured, echoes, truths = zip(*self._steps, strict=True)
-        kept, chance = _sample(self._mass, list(truths), lattice.sites, rng)
-        rows, is_candidate = zip(*(_rows_of(kept, view, lattice) for view in views), strict=True)
-        truth = np.searchsorted(kept, truths)
-        counts = np.array(is_candidate) | (np.arange(len(kept)) == truth[:, None])
-        return Episode(
-            np.concatenate(measured),
-            truth,
-            np.stack([view.ways[at] for view, at in zip(views, rows, strict=True)], dtype=WAYS),
-            np.stack([echo[at] for echo, at in zip(echoes, rows, strict=True)]),
-            np.where(counts, -np.log(chance), -np.inf),
-        )
+        updates = self._updates
+        true_cells, truth = np.unique([u.true_cell for u in updates], axis=0, return_inverse=True)
+        sampled, weights = _sample(updates, rng)
+        is_other = ~(sampled[:, None] == true_cells).all(axis=2).any(axis=1)
+        cells = np.vstack([true_cells, sampled[is_other]])
+        weights = np.append(np.ones(len(true_cells)), weights[is_other])
+        rows = [(update, blocks_at(update.view.blocks, cells)) for update in updates]
+        ways = np.stack([update.view.ways[at] for update, at in rows], dtype=WAYS)
+        sizes = np.stack([update.view.blocks.sizes[at] for update, at in rows])
+        echoes = np.stack([update.echoes[at] for update, at in rows])
+        measured = np.array([update.z for update in updates], MEASUREMENT)
+        log_weights = np.log(weights * ways["area"] / sizes**2)
+        return Episode(measured, truth.ravel(), ways, echoes, log_weights, cells)
+
+    def _true_cell(self) -> Array:
+        """The nearest one on the transmitter's side of any wall."""
+        transmitter, lattice = self.simulator.transmitter, self.map.lattice
+        assert transmitter is not None
+        sites = lattice.sites[lattice.cells_around(transmitter, 1)]
+        sites = sites[np.argsort(np.hypot(*(sites - transmitter).T))]
+        in_view = (site for site in sites if self.simulator.walls.is_visible(site, transmitter))
+        return _cell_centres(next(in_view, transmitter))
 
 
-def _true_cell(view: View, lattice: Lattice, simulator: Simulator) -> int:
-    """The nearest cell on the transmitter's side of any wall, or the block that stands for it."""
-    transmitter = simulator.transmitter
-    assert transmitter is not None
-    cells = lattice.cells_around(transmitter, 1)
-    cells = cells[np.argsort(np.hypot(*(lattice.sites[cells] - transmitter).T))]
-    in_view = (c for c in cells if simulator.walls.is_visible(lattice.sites[c], transmitter))
-    cell = np.array([next(in_view, cells[0])])
-    return int((cell if cell in view.cells else block_of(cell, lattice))[0])
+def _sample(updates: list[_Update], rng: np.random.Generator) -> tuple[Array, Array]:
+    """An importance sample of cells: of those that were likely, or are near the truth, or anywhere.
+    Gives their centres, and how many cells each stands for."""
+    mixture = []
+    for update in updates[:: max(len(updates) // 20, 1)]:
+        blocks = update.view.blocks
+        gaps = np.hypot(*(blocks.centres - update.true_cell).T)
+        parts = update.probability, update.probability**0.5, blocks.sizes**2 / (gaps + 0.3) ** 3
+        chances = np.array([0.35, 0.45, 0.2]) @ [part / part.sum() for part in parts]
+        mixture.append((blocks, chances))
+    points = []
+    for index in np.arange(KEPT_CELLS) * len(mixture) // KEPT_CELLS:
+        blocks, chances = mixture[index]
+        block = rng.choice(len(chances), p=chances / chances.sum())
+        points.append(blocks.centres[block] + blocks.sizes[block] * rng.uniform(-0.5, 0.5, 2))
+    cells, counts = np.unique(_cell_centres(np.array(points)), axis=0, return_counts=True)
+    by_update = [
+        (chances * (SPACING / blocks.sizes) ** 2)[blocks_at(blocks, cells)]
+        for blocks, chances in mixture
+    ]
+    return cells, counts / (KEPT_CELLS * np.mean(by_update, axis=0))
 
 
-def _sample(
-    mass: Array, truths: list[int], sites: Array, rng: np.random.Generator
-) -> tuple[Indices, Array]:
-    """An importance sample of the cells, mostly of those that were likely or near the truth."""
-    likely, was_candidate = mass**0.6, mass > 0
-    chance = KEPT_CELLS * (0.7 * likely / likely.sum() + 0.1 * was_candidate / was_candidate.sum())
-    chance += was_candidate * 0.05 / (np.hypot(*(sites - sites[truths[-1]]).T) ** 2 + 1e-3)
-    chance[truths] = 1.0
-    kept = np.flatnonzero(rng.random(len(sites)) < chance).astype(np.int32)
-    return kept, np.minimum(chance[kept], 1.0)
-
-
-def _rows_of(kept: Indices, view: View, lattice: Lattice) -> tuple[Indices, NDArray[np.bool_]]:
-    """A cell that is no candidate yet is like its block, or like the nearest far candidate."""
-    rows = np.full(len(lattice.sites), -1)
-    rows[view.cells] = np.arange(len(view.cells))
-    is_candidate, distances = rows[kept] >= 0, view.ways["distance"]
-    rows = np.where(is_candidate, rows[kept], rows[block_of(kept, lattice)])
-    far = np.flatnonzero(distances >= min(THROUGH_WALLS - 0.3, distances.max()))
-    offsets = lattice.sites[kept[rows < 0], None] - lattice.sites[view.cells[far]]
-    rows[rows < 0] = far[np.argmin((offsets**2).sum(axis=-1), axis=1)]
-    return rows, is_candidate
+def _cell_centres(points: Array) -> Array:
+    return (np.floor(points / SPACING) + 0.5) * SPACING

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-from mmwave_nav.estimation.belief_grid.correction import FEATURES, RATES, Correction, fading
-from mmwave_nav.estimation.belief_grid.model import RadioModel
+from mmwave_nav.estimation.belief_grid.constants import RadioModel
+from mmwave_nav.estimation.belief_grid.correction import RATES, Correction, fading
+from mmwave_nav.estimation.belief_grid.features import NAMES
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.reach import Floats
@@ -32,7 +33,7 @@ class Example(NamedTuple):
 def fit(examples: list[Example], rng: np.random.Generator) -> tuple[Correction, float]:
     """By AdamW, from a correction of zero. Also gives the last pass's loss a step, in nats."""
     network = Correction(
-        rng.normal(0, FEATURES**-0.5, (FEATURES, HIDDEN_UNITS)).astype(np.float32),
+        rng.normal(0, len(NAMES) ** -0.5, (len(NAMES), HIDDEN_UNITS)).astype(np.float32),
         np.zeros(HIDDEN_UNITS, np.float32),
         np.zeros((HIDDEN_UNITS, len(RATES)), np.float32),
     )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mmwave_nav.estimation.belief_grid import correction, likelihood
-from mmwave_nav.estimation.belief_grid.correction import FEATURES, describe
-from mmwave_nav.estimation.belief_grid.likelihood import States, log_odds, update
-from mmwave_nav.estimation.belief_grid.model import RadioModel
+from mmwave_nav.estimation.belief_grid.constants import RadioModel
+from mmwave_nav.estimation.belief_grid.features import NAMES, Passes, describe, unpassed
+from mmwave_nav.estimation.belief_grid.learning import learn, unheard
+from mmwave_nav.estimation.belief_grid.likelihood import States, explain, log_prior
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.reach import Floats
@@ -20,10 +20,8 @@ ALIKE_WIDTH, LEAST_ALIKE = 0.6, 0.01
 def replay(model: RadioModel, episode: Episode, describes: bool = False) -> tuple[Array, Floats]:
     """By step and cell, the log-odds; and with `describes`, the correction's features."""
     steps, cells = episode.ways.shape
-    states = np.array([likelihood.unheard_cell(model)] * cells, likelihood.CELL)
-    passes = np.array([correction.UNPASSED] * cells, np.float32)
-    features = np.empty((steps * describes, cells, FEATURES), np.float32)
-    return _replay(states, passes, features, episode, model), features
+    features = np.empty((steps if describes else 0, cells, len(NAMES)), np.float32)
+    return _replay(unheard(cells, model), unpassed(cells), features, episode, model), features
 
 
 def step_losses(odds: Array, episode: Episode) -> tuple[Array, Array]:
@@ -48,13 +46,16 @@ def step_losses(odds: Array, episode: Episode) -> tuple[Array, Array]:
 
 @kernel
 def _replay(
-    states: States, passes: Floats, features: Floats, episode: Episode, model: RadioModel
+    states: States, passes: Passes, features: Floats, episode: Episode, model: RadioModel
 ) -> Array:
-    cells, odds = np.arange(len(states)).astype(np.int32), np.empty(episode.ways.shape)
+    odds = np.empty(episode.ways.shape)
     for t in range(len(odds)):
         ways, echoes, z = episode.ways[t], episode.echoes[t], episode.measured[t]
-        verdicts = update(states, cells, ways, echoes, z, model)
-        odds[t] = log_odds(states, cells, ways, model)
+        explanations = explain(states, ways, echoes, z, model)
         if len(features):
-            features[t] = describe(passes, ways, echoes, verdicts, z)
+            features[t] = describe(passes, states, ways, echoes, explanations, z)
+        learn(states, explanations, z, model)
+        odds[t] = log_prior(ways, z, model)
+        for i in range(len(states)):
+            odds[t, i] += states[i].evidence
     return odds

@@ -12,10 +12,10 @@ from mmwave_nav.training.belief import constants, network
 from mmwave_nav.training.belief.episodes import Episode, run_episodes
 from mmwave_nav.training.belief.worlds import draw_lesson
 
-SEARCHES = 1000
+SEARCHES = 800
 ROUND_SHARES = (0.1, 0.9)
 """The first round is small: guessed constants make searches unlike those of fitted ones."""
-EPISODES_FOR_CONSTANTS = 400
+EPISODES_FOR_CONSTANTS = 300
 """They are few, and slow to fit."""
 
 

@@ -1,13 +1,14 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from mmwave_nav import Grid, InputError, Parameters, Pose, Sweep
 from mmwave_nav.estimation.belief import CHI2_95
-from mmwave_nav.estimation.belief_grid.grid import BeliefGrid, WaveMap
-from mmwave_nav.estimation.belief_grid.likelihood import CELL
+from mmwave_nav.estimation.belief_grid.grid import BeliefGrid
 from mmwave_nav.estimation.belief_grid.model import SHIPPED, GridModel, RadioModel
+from mmwave_nav.estimation.belief_grid.view import WaveMap
 from mmwave_nav.files.arrays import write_model
 from mmwave_nav.geometry import bearing, points_along
 from mmwave_nav.mapping.converter import MapConverter
@@ -23,12 +24,14 @@ def hall():
     return Grid(cells, 0.05)
 
 
-def after(poses, sweep_at, grid=None, model=None):
+def after(poses, sweep_at, grid=None, model=None, **settings):
+    receiver = replace(Parameters().receiver, **settings)
     belief, grid = BeliefGrid(model or GridModel.load(SHIPPED)), grid or hall()
     walls = MapConverter(Parameters()).convert(grid)
+    candidates = None
     for pose in poses:
         observation = Observation(pose, sweep_at(pose), np.full(4, 0.25))
-        candidates = belief.update(observation, grid, walls, Parameters().receiver)
+        candidates = belief.update(observation, grid, walls, receiver) or candidates
     return belief, candidates
 
 
@@ -42,11 +45,11 @@ def test_crossing_bearings_locate_the_transmitter_whatever_the_heading():
     rng = np.random.default_rng(0)
     _, steady = after([Pose(*point) for point in path], line_of_sight)
     _, spinning = after([Pose(*point, rng.uniform(-3, 3)) for point in path], line_of_sight)
-    estimate = steady.estimate()
+    estimate = steady.estimate
     assert math.dist(estimate.position, TRANSMITTER) < 0.5
     assert estimate.squared_mahalanobis(TRANSMITTER) < CHI2_95
     assert spinning.probability == pytest.approx(steady.probability, abs=1e-4)
-    posterior = steady.posterior()
+    posterior = steady.posterior
     peak = np.unravel_index(posterior.probability.argmax(), posterior.probability.shape)
     centre = posterior.origin.to_parent((np.array(peak[::-1]) + 0.5) * posterior.resolution)
     assert math.dist(centre, TRANSMITTER) < 0.5
@@ -54,7 +57,7 @@ def test_crossing_bearings_locate_the_transmitter_whatever_the_heading():
 
 def test_standing_still_does_not_make_one_bearing_a_position():
     _, candidates = after([Pose(2.0, 2.0)] * 200, line_of_sight)
-    assert candidates.estimate().sigma > 0.7
+    assert candidates.estimate.sigma > 0.7
 
 
 def test_silence_clears_what_is_in_view():
@@ -63,7 +66,7 @@ def test_silence_clears_what_is_in_view():
     grid.cells[:, 90:] = -1
     poses = [Pose(1.0 + 0.25 * k, 2.0) for k in range(6)]
     _, candidates = after(poses, lambda pose: Sweep(), grid)
-    in_view = np.hypot(*(candidates.lattice.sites[candidates.cells] - (2.0, 2.0)).T) < 1.9
+    in_view = np.hypot(*(candidates.sites - (2.0, 2.0)).T) < 1.9
     assert in_view.mean() > 0.04
     assert candidates.probability[in_view].sum() < 0.005
 
@@ -78,7 +81,7 @@ def test_absurd_sweeps_leave_a_proper_posterior():
 
     _, candidates = after(poses, absurd)
     assert candidates.probability.sum() == pytest.approx(1, abs=1e-4)
-    assert np.linalg.eigvalsh(candidates.estimate().covariance).min() > 0
+    assert np.linalg.eigvalsh(candidates.estimate.covariance).min() > 0
 
 
 def in_free_space(gain_db, wall_loss_db=0.0):
@@ -92,8 +95,7 @@ def in_free_space(gain_db, wall_loss_db=0.0):
 
 
 def best_cell(belief, candidates):
-    cell = candidates.cells[candidates.probability.argmax()]
-    return belief._states.on(candidates.lattice).view(CELL)[cell, 0]
+    return belief.states[candidates.probability.argmax()]
 
 
 @pytest.mark.parametrize(("gain_db", "wall_loss_db"), [(48.0, 4.0), (63.0, 14.0), (78.0, 8.0)])
@@ -109,7 +111,7 @@ def test_it_infers_the_gain_and_the_loss_of_a_wall(gain_db, wall_loss_db, model,
     path = points_along(corners, np.arange(0, 17, 0.25))
     sweep_at = in_free_space(gain_db, wall_loss_db)
     belief, candidates = after([Pose(*p) for p in path], sweep_at, grid, model)
-    assert math.dist(candidates.estimate().position, TRANSMITTER) < 0.3
+    assert math.dist(candidates.estimate.position, TRANSMITTER) < 0.3
     assert best_cell(belief, candidates)["gain_db"] == pytest.approx(gain_db, abs=within_db)
     assert best_cell(belief, candidates)["wall_loss_db"] == pytest.approx(
         wall_loss_db, abs=within_db
@@ -121,7 +123,7 @@ def test_the_pauses_of_a_pulsed_tag_are_no_evidence():
     heard, sweep_at = poses[::10], in_free_space(63.0)
     _, pulsed = after(poses, lambda pose: sweep_at(pose) if pose in heard else Sweep())
     _, steady = after(heard, sweep_at)
-    assert math.dist(pulsed.estimate().position, steady.estimate().position) < 0.1
+    assert math.dist(pulsed.estimate.position, steady.estimate.position) < 0.1
 
 
 def test_a_range_puts_one_bearing_at_a_distance():
@@ -131,16 +133,16 @@ def test_a_range_puts_one_bearing_at_a_distance():
         )
 
     _, candidates = after([Pose(2.0 + 0.25 * k, 3.9) for k in range(6)], ranged)
-    assert math.dist(candidates.estimate().position, TRANSMITTER) < 0.5
+    assert math.dist(candidates.estimate.position, TRANSMITTER) < 0.5
 
 
 def test_a_weaker_path_off_a_mapped_wall_puts_one_bearing_at_a_distance():
     pose, image = Pose(2.0, 3.9), TRANSMITTER * (1, -1) + (0, 2 * 5.95)
     sweep = Sweep([0.0, bearing(pose.position, image)], [50.0, 40.0])
     near = [
-        after([pose] * 20, lambda _, heard=heard: heard, model=GridModel())[1]
-        .posterior()
-        .within(1.0, TRANSMITTER)
+        after([pose] * 20, lambda _, heard=heard: heard, model=GridModel())[1].posterior.within(
+            1.0, TRANSMITTER
+        )
         for heard in (sweep, Sweep([0.0, 2.0], [50.0, 40.0]))
     ]
     assert near[0] > 1.03 * near[1]

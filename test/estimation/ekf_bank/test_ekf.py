@@ -5,10 +5,13 @@ import pytest
 
 from mmwave_nav.estimation.ekf_bank.ekf import Bearing, correct
 from mmwave_nav.estimation.ekf_bank.gaussian_sum import GaussianSum
+from mmwave_nav.estimation.sensor.model import Sensor
 
 
 def certain_bearing(angle, x=0.0, y=0.0, sigma=0.05):
-    return Bearing(x, y, angle, sigma, 0.0, 1 - 1e-12, 3.5)
+    return Bearing(
+        x, y, angle, Sensor(0.0, math.tau, 0.0, sigma, 1.5, 0.2, 1.0), 0.0, 1 - 1e-12, 3.5
+    )
 
 
 def predicted(x):
@@ -33,7 +36,7 @@ def test_a_small_step_is_the_textbook_update_with_a_numerical_jacobian(source):
 def test_a_bearing_beyond_the_gate_changes_nothing():
     x, P = np.array([5.0, 0.0, 0.0]), np.diag([0.1, 0.1, 1e-4])
     likelihood, distance = correct(x, P, certain_bearing(math.pi))
-    assert likelihood < 1e-6 < 3.5 < distance
+    assert likelihood < 1e-3 < 3.5 < distance
     assert np.array_equal(x, [5, 0, 0]) and np.array_equal(P, np.diag([0.1, 0.1, 1e-4]))
 
 

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from mmwave_nav import Grid, Parameters, Pose, Sweep
-from mmwave_nav.estimation.location import ranked, spanning
-from mmwave_nav.estimation.multipath.fit import MapFit
-from mmwave_nav.estimation.multipath.likelihood import log_likelihood
+from mmwave_nav.estimation.batch.fit import BatchFit
+from mmwave_nav.estimation.batch.location import ranked, spanning
+from mmwave_nav.estimation.batch.multipath import Building, sweep_odds
+from mmwave_nav.estimation.sensor.model import Sensor, angle_odds, range_odds
 from mmwave_nav.geometry import bearing
 from mmwave_nav.mapping.converter import MapConverter
 from mmwave_nav.radio.recording import Recording
@@ -34,6 +35,19 @@ DIFFRACTED = (
     math.dist(ROBOT.position, CORNER) + math.dist(CORNER, TRANSMITTER),
 )
 AOA, LENGTHS = zip(MIRRORED, DIFFRACTED, strict=True)
+
+
+def log_likelihood(points, pose, sweep, grid, walls, receiver):
+    """For a receiver with no errors but its noise."""
+    indirect, straight = sweep_odds(points, pose, sweep, Building(grid, walls), receiver)
+    sensor = Sensor.of(receiver, pose.yaw)
+    for k in np.flatnonzero(straight):
+        towards = bearing(pose.position, points[k])
+        straight[k] *= angle_odds(sensor, sweep.aoa[0] + pose.yaw, towards, sensor.aoa_sigma**2)
+        if sweep.range_m is not None:
+            miss = sweep.range_m[0] - math.dist(pose[:2], points[k])
+            straight[k] *= range_odds(miss, sensor.range_sigma**2)
+    return np.log(indirect + straight)
 
 
 def score(sweep, points=POINTS, receiver=RECEIVER):
@@ -67,7 +81,7 @@ def test_it_is_a_density_over_the_angle_so_no_place_is_favoured(point, sigma):
 
 
 def test_silence_and_peaks_of_the_noise_say_nothing():
-    assert not score(Sweep()).any() and not score(Sweep([1.0], [2.0])).any()
+    assert not score(Sweep()).any() and not score(Sweep([1, 2, 3, 4], [2, 1, 3, 0])).any()
 
 
 def test_a_place_outside_the_antennas_sector_is_not_refuted_by_a_reflection():
@@ -89,12 +103,14 @@ def test_the_maps_origin_does_not_matter():
     assert np.median(np.abs(moved - still)) < 0.03
 
 
-def test_a_linear_array_on_a_straight_drive_leaves_two_modes():
+@pytest.mark.parametrize("has_map", [False, True])
+def test_a_linear_array_on_a_straight_drive_leaves_two_modes(has_map):
     grid = Grid(np.zeros((80, 80), np.int8), 0.1)
+    building = Building(grid, type(WALLS)()) if has_map else None
     poses = np.column_stack([np.linspace(2, 6, 9), np.full(9, 4.0), np.full(9, math.pi / 2)])
     aoa = np.arctan2(2.0, 4 - poses[:, 0]) - math.pi / 2
     recording = Recording.from_paths(poses, np.arange(9), aoa, np.full(9, np.nan))
-    fit = MapFit(recording, grid, type(WALLS)(), replace(RECEIVER, mirrors_behind=True)).solve()
+    fit = BatchFit(recording, replace(RECEIVER, mirrors_behind=True), building).solve()
     modes = [mode for mode in ranked(fit.modes) if mode.probability > 0.05]
     places = sorted(mode.estimate.position.tolist()[::-1] for mode in modes)
     assert places == [pytest.approx([2, 4], abs=0.15), pytest.approx([6, 4], abs=0.15)]

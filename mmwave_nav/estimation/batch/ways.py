@@ -1,21 +1,26 @@
-"""The odds of a sweep's paths under each way of coming, as `likelihood` defines them.
+"""The odds of a sweep's paths under each way of coming, as `multipath` defines them.
 
 Each kernel adds one way's odds for many points, in the map's frame.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwave_nav.estimation.multipath.shadows import SightLines, chance_of_sight
-from mmwave_nav.estimation.reflections import (
+from mmwave_nav.estimation.batch.shadows import SightLines, chance_of_sight
+from mmwave_nav.estimation.sensor.model import (
     DETOUR_SIGMA,
-    RANGE_SIGMA_M,
-    STRAY_SPAN_M,
-    UNKNOWN_SIGHT_M,
+    GROSS_SHARE,
+    Sensor,
+    angle_odds,
+    in_sector,
+    range_odds,
+    stray_range_odds,
+    turn,
 )
+from mmwave_nav.estimation.sensor.reflections import UNKNOWN_SIGHT_M
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.raycasting import Legs
@@ -27,26 +32,19 @@ HALVING_BEND = 0.7
 SCATTERED_SHARE = 0.4
 """Of the paths that are neither straight nor mirrored."""
 DEPARTURE_SIGMA = math.radians(3.0)
-GROSS_SHARE = 0.05
-"""Of lengths and departures that are far off although the way is right."""
 
 _POOR_FIT = 0.05
 _FAR_SIGMAS = 2.7
 """A ray that fits an angle worse than the first, or misses by the second, is passed over."""
 
 
-class Antenna(NamedTuple):
+class Paths(NamedTuple):
+    """A sweep's, as heard at (x, y)."""
+
     x: float
     y: float
-    facing: float
-    sector: float
-    folds: bool
-    """Whether it is a linear array, which reports what is behind it as if it were in front."""
-    sigma: float
-
-
-class Paths(NamedTuple):
-    aoa: Array
+    sensor: Sensor
+    bearings: Array
     length: Array
     aod: Array
     weights: Array
@@ -85,43 +83,49 @@ class Odds(NamedTuple):
 
 
 @kernel
-def add_stray_and_straight(
-    odds: Odds,
-    points: Array,
-    blur: float,
-    paths: Paths,
-    antenna: Antenna,
-    sight: SightLines,
-    scatters: bool,
-) -> None:
-    any_heading, by_heading, total = odds
-    aoa, lengths, aod, weights = paths
-    x, y = antenna.x, antenna.y
-    distances = np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2)
-    bearings = np.arctan2(points[:, 1] - y, points[:, 0] - x)
-    seen = chance_of_sight(sight, 0, x, y, bearings, distances - blur)
-    stray = 1 - SCATTERED_SHARE * scatters
+def add_stray(odds: Odds, points: Array, blur: float, paths: Paths, share: float) -> None:
+    variance = paths.sensor.range_sigma**2 + blur**2
     for point in range(len(points)):
-        distance, reported = distances[point], _wrapped(bearings[point] - antenna.facing)
-        if antenna.folds:
-            reported = math.asin(math.sin(reported))
+        distance = math.hypot(points[point, 0] - paths.x, points[point, 1] - paths.y)
+        for path, length in enumerate(paths.length):
+            odds.any_heading[point, path] = share * stray_range_odds(length - distance, variance)
+
+
+@kernel
+def straight_weights(points: Array, blur: float, paths: Paths, sight: SightLines) -> Array:
+    """By point and path."""
+    east, north = points[:, 0] - paths.x, points[:, 1] - paths.y
+    distances, bearings = np.sqrt(east**2 + north**2), np.arctan2(north, east)
+    seen = chance_of_sight(sight, 0, paths.x, paths.y, bearings, distances - blur)
+    weights = np.empty((len(points), len(paths.bearings)))
+    for point in range(len(points)):
+        faced = in_sector(paths.sensor, bearings[point], (blur / max(distances[point], blur)) ** 2)
+        for path in range(len(paths.bearings)):
+            hidden, in_sight = paths.weights[path, THROUGH_WALLS], paths.weights[path, IN_SIGHT]
+            weights[point, path] = faced * (hidden + seen[point] * (in_sight - hidden))
+    return weights
+
+
+@kernel
+def add_straight(
+    odds: Odds, points: Array, blur: float, paths: Paths, weights: Array, is_strongest: bool
+) -> None:
+    """For the weaker paths; or for the strongest, with odds of 1 for its angle and its length."""
+    any_heading, by_heading, _ = odds
+    sensor = paths.sensor
+    for point in range(len(points)):
+        east, north = points[point, 0] - paths.x, points[point, 1] - paths.y
+        distance, bearing = math.hypot(east, north), math.atan2(north, east)
         subtended = blur / max(distance, blur)
-        sigma, is_heard = (
-            math.sqrt(antenna.sigma**2 + subtended**2),
-            abs(reported) <= antenna.sector / 2,
-        )
-        for path in range(len(aoa)):
-            is_too_short = lengths[path] < distance - 3 * (RANGE_SIGMA_M + blur)
-            any_heading[point, path] = stray * (GROSS_SHARE if is_too_short else 1.0)
-            weight = weights[path, THROUGH_WALLS]
-            weight = is_heard * (weight + seen[point] * (weights[path, IN_SIGHT] - weight))
-            total[point, path] += weight
-            weight *= antenna.sector * student_t(_wrapped(aoa[path] - reported), sigma)
-            weight *= _length_odds(lengths[path], distance, blur)
+        for path in range(0, 1) if is_strongest else range(1, len(paths.bearings)):
+            weight = weights[point, path]
+            if not is_strongest:
+                variance = sensor.aoa_sigma**2 + subtended**2
+                weight *= angle_odds(sensor, paths.bearings[path], bearing, variance)
+                weight *= range_odds(paths.length[path] - distance, sensor.range_sigma**2 + blur**2)
             if by_heading.size:
-                weight = _spread(
-                    by_heading[point, path], weight, bearings[point] - aod[path], subtended
-                )
+                heading = bearing - paths.aod[path]
+                weight = _spread(by_heading[point, path], weight, heading, subtended)
             any_heading[point, path] += weight
 
 
@@ -129,7 +133,7 @@ def add_stray_and_straight(
 def add_mirrored(odds: Odds, points: Array, blur: float, paths: Paths, fan: Fan) -> None:
     """Each leg stands for a beam as wide as the gap to its neighbours."""
     any_heading, by_heading, total = odds
-    _, lengths, aod, weights = paths
+    _, _, sensor, _, lengths, aod, weights = paths
     step, fits = fan.step, fan.fits
     for leg in fan.legs:
         x, y, cos, sin, start, end = leg.x, leg.y, leg.cos, leg.sin, leg.start, leg.end + blur
@@ -151,7 +155,7 @@ def add_mirrored(odds: Odds, points: Array, blur: float, paths: Paths, fan: Fan)
                 total[point, path] += weight
                 if fits[ray, path] > _POOR_FIT:
                     weight *= fits[ray, path]
-                    weight *= _length_odds(lengths[path], way, blur + DETOUR_SIGMA * way)
+                    weight *= _length_odds(sensor, lengths[path], way, blur)
                     if by_heading.size:
                         heading = angle + across / way - aod[path]
                         weight = _spread(by_heading[point, path], weight, heading, blur / way)
@@ -163,7 +167,7 @@ def add_diffracted(
     odds: Odds, points: Array, blur: float, paths: Paths, corners: Corners, sight: SightLines
 ) -> None:
     any_heading, by_heading, total = odds
-    _, lengths, aod, weights = paths
+    _, _, sensor, _, lengths, aod, weights = paths
     for corner, depth in enumerate(corners.depths):
         east, north = (
             points[:, 0] - corners.spots[corner, 0],
@@ -177,11 +181,11 @@ def add_diffracted(
         lit = chance_of_sight(sight, corner, x, y, angles, lasts - blur)
         for each in np.flatnonzero(lit):
             point, way = shaded[each], depth + lasts[each]
-            share = lit[each] / (1 + (_wrapped(angles[each] - ahead) / HALVING_BEND) ** 2)
+            share = lit[each] / (1 + (turn(angles[each], ahead) / HALVING_BEND) ** 2)
             for path in range(len(lengths)):
                 weight = share * weights[path, ROUND_A_CORNER]
                 total[point, path] += weight
-                weight *= fits[path] * _length_odds(lengths[path], way, blur + DETOUR_SIGMA * way)
+                weight *= fits[path] * _length_odds(sensor, lengths[path], way, blur)
                 if by_heading.size:
                     subtended = 2 * blur / max(lasts[each], blur)
                     weight = _spread(
@@ -195,7 +199,7 @@ def add_scattered(
     odds: Odds, points: Array, blur: float, paths: Paths, fan: Fan, sight: SightLines
 ) -> None:
     any_heading, by_heading, _ = odds
-    for path in range(len(paths.aoa)):
+    for path in range(len(paths.bearings)):
         length, aod, fits = paths.length[path], paths.aod[path], fan.fits[:, path]
         if math.isnan(length) and not by_heading.size:
             any_heading[:, path] += SCATTERED_SHARE
@@ -204,14 +208,16 @@ def add_scattered(
             x, y, depth = fan.spots[ray, 0], fan.spots[ray, 1], fan.depths[ray]
             coarse, share = blur + 0.3 * fan.step * depth, SCATTERED_SHARE * fits[ray] / fits.sum()
             lasts = np.sqrt((points[:, 0] - x) ** 2 + (points[:, 1] - y) ** 2)
-            slack = _FAR_SIGMAS * math.hypot(RANGE_SIGMA_M, coarse + DETOUR_SIGMA * length)
+            slack = _FAR_SIGMAS * math.hypot(
+                paths.sensor.range_sigma, coarse + DETOUR_SIGMA * length
+            )
             near = np.flatnonzero(~(np.abs(depth + lasts - length) > slack))
             angles = np.arctan2(points[near, 1] - y, points[near, 0] - x)
             lit = chance_of_sight(sight, int(ray), x, y, angles, lasts[near] - blur)
             for each in np.flatnonzero(lit):
                 point = near[each]
                 way = depth + lasts[point]
-                weight = share * lit[each] * _length_odds(length, way, coarse + DETOUR_SIGMA * way)
+                weight = share * lit[each] * _length_odds(paths.sensor, length, way, coarse)
                 if by_heading.size:
                     subtended = coarse / max(lasts[point], coarse)
                     weight = _spread(by_heading[point, path], weight, angles[each] - aod, subtended)
@@ -219,7 +225,7 @@ def add_scattered(
 
 
 @kernel
-def log_ratios(odds: Odds) -> Array:
+def product_of(odds: Odds) -> Array:
     """The product over the paths, averaged over the transmitter's headings."""
     any_heading, by_heading, total = odds
     result, product = np.empty(len(total)), np.empty(max(by_heading.shape[2], 1))
@@ -231,23 +237,24 @@ def log_ratios(odds: Odds) -> Array:
                 product[0] *= scale * any_heading[point, path]
             for each in range(by_heading.shape[2]):
                 product[each] *= scale * (any_heading[point, path] + by_heading[point, path, each])
-        result[point] = math.log(product.mean())
+        result[point] = product.mean()
     return result
 
 
 @kernel
-def student_t(miss: Any, sigma: float) -> Any:
-    """The density with five degrees of freedom: a radio's errors have long tails."""
-    base = 1 + (miss / sigma) ** 2 / 5
-    return 0.3796 / (sigma * base * base * base)
+def angle_fits(paths: Paths, bearings: Array) -> Array:
+    """(bearings, paths): the odds of each path's angle, if it came from each bearing."""
+    fits, variance = np.empty((len(bearings), len(paths.bearings))), paths.sensor.aoa_sigma**2
+    for ray, bearing in enumerate(bearings):
+        for path, measured in enumerate(paths.bearings):
+            fits[ray, path] = angle_odds(paths.sensor, measured, bearing, variance)
+    return fits
 
 
 @subroutine
-def _length_odds(measured: float, way: float, blur: float) -> float:
-    if math.isnan(measured):
-        return 1.0
-    density = student_t(measured - way, math.sqrt(RANGE_SIGMA_M**2 + blur**2))
-    return GROSS_SHARE + (1 - GROSS_SHARE) * STRAY_SPAN_M * density
+def _length_odds(sensor: Sensor, measured: float, way: float, blur: float) -> float:
+    """For an indirect path."""
+    return range_odds(measured - way, sensor.range_sigma**2 + (blur + DETOUR_SIGMA * way) ** 2)
 
 
 @subroutine
@@ -264,8 +271,3 @@ def _spread(by_heading: NDArray[np.float32], odds: float, heading: float, blur: 
         by_heading[index] += peak * (1 - abs(each - centre) / half)
         index = index + 1 if index + 1 < count else 0
     return GROSS_SHARE * odds
-
-
-@subroutine
-def _wrapped(angle: float) -> float:
-    return angle - math.tau * math.floor(angle / math.tau + 0.5)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwave_nav.estimation.belief_grid.measurement import Novelty
+from mmwave_nav.estimation.sensor.listener import Novelty
 from mmwave_nav.geometry import Array, Pose, direction, wrap_angle
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.observation import Observation
@@ -66,7 +66,7 @@ class Listener:
         curves[:, 4] = np.abs(off_axis) > sector / 2
         curves[:, 5] = _DIRECTIONS @ self._travel * (level - self._recent_db) / 5
         lead = 0.0
-        if len(sweep):
+        if sweep.has_angles:
             wide = np.cos(_BEARINGS[:, None] - bearings)
             sharp = np.exp((wide - 1) / (receiver.aoa_sigma**2 + 0.02))
             for column, softness_db in ((0, 1.5), (2, 12.0)):

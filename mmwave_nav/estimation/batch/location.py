@@ -8,12 +8,20 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from mmwave_nav.estimation.batch.spots import Spots
 from mmwave_nav.estimation.belief import CHI2_95, Estimate, Posterior
-from mmwave_nav.estimation.rays import Rays
+from mmwave_nav.estimation.candidates import credible_ellipse
 from mmwave_nav.geometry import Array
+from mmwave_nav.radio.calibration import robust_sigma
 
 SHARED_ERROR_M, SHARED_ERROR_RAD = 0.08, math.radians(1.5)
 """Errors of the map, the poses and the antenna's zero, which no number of sweeps averages out."""
+SHARED_ANGLE_SHARE, SHARED_RANGE_SHARE, WIDEST_SCATTER = 0.5, 0.8, math.radians(10)
+"""So much of the scatter of a single path's angles, and of ranges, is alike all over a building."""
+SHARED_LEVEL_M = 1.7
+"""By which an antenna's pattern and the furniture move the loudest spot."""
+PEAK_POWER = 4
+"""A mode lies at the mean of this power of the density, which a long tail hardly pulls."""
 PLACE_M = 0.5
 """The blur under which two peaks must stay apart, to be two places."""
 LEAST_APART, LEAST_AROUND = 0.05, 0.25
@@ -35,13 +43,15 @@ class Location:
     modes: list[Mode]
     method: str
     posterior: Posterior | None
-    rays: Rays
+    spots: Spots
     warnings: list[str]
 
 
-def basins(posterior: Posterior) -> NDArray[np.intp]:
-    """For each cell, flattened, the cell of the peak that is reached by climbing from it."""
-    heights = ndimage.gaussian_filter(posterior.probability, PLACE_M / posterior.resolution)
+def basins(posterior: Posterior, grain_m: float) -> NDArray[np.intp]:
+    """For each cell, flattened, the cell of the peak that is reached by climbing from it. What is
+    finer than `grain_m` makes no peak."""
+    blur = max(PLACE_M, grain_m) / posterior.resolution
+    heights = ndimage.gaussian_filter(posterior.probability.astype(float), blur, mode="constant")
     around = sliding_window_view(np.pad(heights, 1, constant_values=-1), (3, 3))
     up, across = np.divmod(around.reshape(-1, 9).argmax(axis=1), 3)
     peaks = np.arange(heights.size) + (up - 1) * heights.shape[1] + across - 1
@@ -51,19 +61,31 @@ def basins(posterior: Posterior) -> NDArray[np.intp]:
 
 
 def modes_of(
-    points: Array, sizes: Array, shares: Array, labels: NDArray[np.intp], spots: Array
+    points: Array, sizes: Array, shares: Array, labels: NDArray[np.intp], spots: Spots
 ) -> list[Mode]:
-    """One for each label, from square cells with their shares. It was measured from `spots`."""
+    """One for each label, from square cells with their shares."""
     modes, totals = [], np.bincount(labels, shares)
     for label in np.flatnonzero(totals > FAR_TAIL / 100):
         own = shares * (labels == label) / totals[label]
-        peak = own**2 / sizes**2  # The density is squared, so that a long tail pulls less.
+        peak = (own / sizes**2) ** PEAK_POWER * sizes**2
         position = peak @ points / peak.sum()
-        offsets, reach = points - position, np.hypot(*(spots - position).T).min()
-        blur = own @ sizes**2 / 12 + SHARED_ERROR_M**2 + (SHARED_ERROR_RAD * reach) ** 2
-        covariance = offsets.T @ (offsets * own[:, None]) + blur * np.eye(2)
-        modes.append(Mode(Estimate(position, (covariance + covariance.T) / 2), totals[label]))
+        spread = sizes**2 / 12 + _shared_variance(position, spots)
+        modes.append(Mode(credible_ellipse(points, spread, own, around=position), totals[label]))
     return modes
+
+
+def _shared_variance(position: Array, spots: Spots) -> float:
+    sweeps, distances = spots.sweeps, spots.distances(position)
+    if sweeps.has_angles:
+        shared = SHARED_ERROR_RAD * distances.min()
+        if sweeps.paths.max() == 1:
+            scatter = min(robust_sigma(spots.angle_errors(position)), WIDEST_SCATTER)
+            shared = max(shared, SHARED_ANGLE_SHARE * scatter * np.median(distances))
+    elif sweeps.has_ranges:
+        shared = SHARED_RANGE_SHARE * robust_sigma(sweeps.range_m[:, 0] - distances)
+    else:
+        shared = SHARED_LEVEL_M
+    return float(SHARED_ERROR_M**2 + shared**2)
 
 
 def with_fallback(modes: list[Mode], trust: float, fallback: Estimate) -> list[Mode]:

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from mmwave_nav.estimation.belief_grid.version_1.listening import BINS, CURVES, SUMMARIES, Hearing
+from mmwave_nav.estimation.legacy.listening import BINS, CURVES, SUMMARIES, Hearing
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.lattice import Graph
 from mmwave_nav.mapping.reach import Floats, Reach, bin_of
@@ -40,7 +40,7 @@ def describe(
     """
     sites = graph.sites.reshape(-1, 2)
     states, clearance = graph.states.ravel(), graph.clearance.ravel()
-    _, lengths, unknown, doubt, headings, _, _, ranges = reach
+    _, lengths, unknown, doubt, headings, _, _, _, ranges = reach
     curves, summary, level_db, peak_db, novelty = hearing
     strongest = np.argmax(curves[:, 0]) * math.tau / BINS
     room_along_signal = min(ranges[bin_of(strongest, len(ranges))], 4.0) / 2 - 1

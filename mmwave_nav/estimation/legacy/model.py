@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwave_nav.estimation.belief_grid.version_1.features import FEATURES, PLACE_FEATURES
+from mmwave_nav.estimation.legacy.features import FEATURES, PLACE_FEATURES
 from mmwave_nav.files.arrays import read_model
 from mmwave_nav.mapping.reach import Floats
 

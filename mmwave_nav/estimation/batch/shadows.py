@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwave_nav.estimation.reflections import UNKNOWN_SIGHT_M
+from mmwave_nav.estimation.sensor.reflections import UNKNOWN_SIGHT_M
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import subroutine

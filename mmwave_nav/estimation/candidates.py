@@ -1,0 +1,77 @@
+"""The places that may hold the transmitter after one measurement, and what they say together."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmwave_nav.estimation.belief import CHI2_95, Estimate, Posterior
+from mmwave_nav.geometry import Array
+
+CREDIBLE = 0.95
+CONCENTRATIONS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    sites: Array
+    spread: Array
+    """The variance of the transmitter's position, given that the site stands for it."""
+    probability: Array
+    posterior: Posterior
+    straight: float | None = None
+    """The probability that the strongest path came along the straight line, if the model says."""
+
+    REFINED_M = 0.6
+    """A filter whose 95% ellipse is within this speaks for the sites within it."""
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        rows = self._likely
+        return credible_ellipse(self.sites[rows], self.spread[rows], self.probability[rows])
+
+    def refined_by(self, fine: Estimate | None) -> Estimate:
+        """A filter resolves less than a cell, so the probability around it lies where it says."""
+        if fine is None or math.sqrt(CHI2_95) * fine.sigma > self.REFINED_M:
+            return self.estimate
+        rows = self._likely
+        sites, spread, weights = self.sites[rows], self.spread[rows], self.probability[rows]
+        is_near = np.hypot(*(sites - fine.position).T) < self.REFINED_M
+        sites[is_near], spread[is_near] = fine.position, 0.0
+        ellipse = credible_ellipse(sites, spread, weights)
+        within = weights[is_near].sum() * fine.covariance
+        return Estimate(ellipse.position, ellipse.covariance + within)
+
+    @cached_property
+    def _likely(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.probability > 1e-3 / len(self.sites))
+
+
+def credible_ellipse(
+    sites: Array, spread: Array, weights: Array, around: Array | None = None
+) -> Estimate:
+    """The estimate whose 95% ellipse holds 95% of the weight, and is about as small as such can be.
+
+    A covariance would be ruled by the far tail. So the ellipse takes its centre and shape from the
+    sites within it, as the minimum covariance determinant does, and its size from the quantile.
+    `around` fixes the centre.
+    """
+    weights = inside = weights / weights.sum()
+    for _ in range(CONCENTRATIONS):
+        centre = inside @ sites if around is None else around
+        offsets = sites - centre
+        blur = (inside @ spread + 1e-6) * np.eye(2)
+        shape = (offsets.T * inside) @ offsets
+        distances = np.einsum("ij,ij->i", offsets @ np.linalg.inv(shape + blur), offsets)
+        order = np.argsort(distances)
+        edge = distances[order[np.searchsorted(np.cumsum(weights[order]), CREDIBLE)]]
+        inside = weights * (distances <= edge)
+        inside /= inside.sum()
+    return Estimate(centre, edge / CHI2_95 * (shape + shape.T) / 2 + blur)
+
+
+def normalized(log_odds: Array) -> Array:
+    odds = np.exp(np.maximum(log_odds - log_odds.max(), -60))
+    return odds / odds.sum()

@@ -1,1 +1,0 @@
-"""Fits a position to every path of a whole recording at once, with the map."""
