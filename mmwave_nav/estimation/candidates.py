@@ -11,7 +11,7 @@ from mmwave_nav.estimation.belief import CHI2_95, Estimate, Posterior
 from mmwave_nav.geometry import Array
 
 CREDIBLE = 0.95
-CONCENTRATIONS = 3
+ITERATIONS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,24 +52,31 @@ class Candidates:
 def credible_ellipse(
     sites: Array, spread: Array, weights: Array, around: Array | None = None
 ) -> Estimate:
-    """The estimate whose 95% ellipse holds 95% of the weight, and is about as small as such can be.
+    """An estimate whose 95% ellipse holds 95% of the weight. `around` fixes its centre.
 
-    A covariance would be ruled by the far tail. So the ellipse takes its centre and shape from the
-    sites within it, as the minimum covariance determinant does, and its size from the quantile.
-    `around` fixes the centre.
+    A covariance would be ruled by the far tail, and would reach as far behind the robot as ahead.
+    The smallest such ellipse may have a likely peak on its rim. So Titterington's iteration leads
+    from the one to the other, by moving weight to the sites on the rim, and the best on the way is
+    taken: that with the least semi-axis plus twice the expected error.
     """
-    weights = inside = weights / weights.sum()
-    for _ in range(CONCENTRATIONS):
-        centre = inside @ sites if around is None else around
+    weights = support = weights / weights.sum()
+    emphasis, costs = np.ones(len(weights)), {}
+    for iteration in range(ITERATIONS):
+        centre = support @ sites if around is None else around
         offsets = sites - centre
-        blur = (inside @ spread + 1e-6) * np.eye(2)
-        shape = (offsets.T * inside) @ offsets
+        shape = (offsets.T * support) @ offsets
+        blur = (support @ spread + 1e-6) * np.eye(2)
         distances = np.einsum("ij,ij->i", offsets @ np.linalg.inv(shape + blur), offsets)
         order = np.argsort(distances)
-        edge = distances[order[np.searchsorted(np.cumsum(weights[order]), CREDIBLE)]]
-        inside = weights * (distances <= edge)
-        inside /= inside.sum()
-    return Estimate(centre, edge / CHI2_95 * (shape + shape.T) / 2 + blur)
+        rim = distances[order[np.searchsorted(np.cumsum(weights[order]), CREDIBLE)]]
+        inside = weights * (distances <= rim)
+        blur = (inside @ spread / inside.sum() + 1e-6) * np.eye(2)
+        ellipse = Estimate(centre, rim / CHI2_95 * (shape + shape.T) / 2 + blur)
+        costs[ellipse] = math.sqrt(CHI2_95) * ellipse.sigma + 2 * weights @ np.hypot(*offsets.T)
+        if iteration:  # The first only finds the tail.
+            emphasis *= np.sqrt(1 + np.minimum(distances, rim))
+        support = inside * emphasis / (inside @ emphasis)
+    return min(costs, key=costs.__getitem__)
 
 
 def normalized(log_odds: Array) -> Array:

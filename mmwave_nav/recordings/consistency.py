@@ -11,7 +11,7 @@ from mmwave_nav.estimation.batch.location import ranked
 from mmwave_nav.estimation.batch.spots import Spots, count_apart
 from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.estimation.sensor import soundness
-from mmwave_nav.geometry import Array, wrap_angle
+from mmwave_nav.geometry import wrap_angle
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.recording import Recording
 
@@ -29,7 +29,7 @@ _WILD_LEVELS_DB = 20.0
 FitOf = Callable[[Recording], BatchFit]
 
 
-def sound_part(heard: Recording, fit_of: FitOf) -> tuple[Recording, list[str]]:
+def sound_part(heard: Recording, receiver: ReceiverParameters) -> tuple[Recording, list[str]]:
     """The recording without a quantity that contradicts the others, and a warning of that."""
     warnings = []
     jumps_db = np.abs(np.diff(heard.snr_db[np.isfinite(heard.snr_db[:, 0]), 0]))
@@ -38,11 +38,16 @@ def sound_part(heard: Recording, fit_of: FitOf) -> tuple[Recording, list[str]]:
         heard = heard.without("level")
         warnings.append(soundness.warning("level"))
     if heard.has_angles and heard.has_ranges:
-        evidence = {
-            name: fit_of(heard.without(name)).rough_log_evidence for name in ("angle", "range")
+        both = heard.without("level")
+        without = {
+            name: BatchFit(both.without(name), receiver).rough_log_evidence
+            for name in ("angle", "range")
         }
-        broken = max(evidence, key=evidence.__getitem__)
-        if evidence[broken] > max(fit_of(heard).rough_log_evidence, 0.0) + DECISIVE_LOG_ODDS / 2:
+        broken = max(without, key=without.__getitem__)
+        together = BatchFit(both, receiver).rough_log_evidence
+        # Out of sight both fit badly. A broken one fits far worse than the other, and spoils it.
+        rivals = together, 4 * min(without.values()), DECISIVE_LOG_ODDS
+        if without[broken] > max(rivals) + DECISIVE_LOG_ODDS:
             heard = heard.without(broken)
             warnings.append(soundness.warning(broken))
     return heard, warnings

@@ -42,8 +42,6 @@ from mmwave_nav.recordings.consistency import (
 
 MOST_STEPS = 600
 """Of a longer recording, the replay and the belief grid take an even sample."""
-DOUBTFUL_EVIDENCE = 1.0
-"""The log evidence at which the fit of all paths counts as much as the belief grid."""
 HIDDEN_TRUST = 0.6
 """How often the fit is right on simulated drives that never see its place, whatever its evidence.
 Waves that came in ways which it does not model can agree on a false one, but hardly so if their
@@ -80,7 +78,7 @@ def is_of_map(recording: Recording, grid: Grid) -> bool:
 def _without_map(recording: Recording, parameters: Parameters, on_step: OnStep) -> Location:
     receiver = parameters.receiver
     fit_of = lru_cache(lambda heard: BatchFit(heard, receiver))
-    heard, warnings = sound_part(recording.heard, fit_of)
+    heard, warnings = sound_part(recording.heard, receiver)
     if heard.has_angles and heard.has_ranges:
         angles = fit_of(heard.without("range"))
         # A reflection's length would pin its mirror image.
@@ -127,11 +125,11 @@ def _with_map(
     terrain = Terrain(0.0)
     terrain.update(grid)
     fit_of = lru_cache(lambda heard: BatchFit(heard, receiver, building))
-    heard, warnings = sound_part(heard, fit_of)
+    heard, warnings = sound_part(heard, receiver)
     problem = fit_of(heard)
     fit = problem.solve()
     spots = problem.spots
-    trust = float(expit(fit.log_evidence - DOUBTFUL_EVIDENCE))
+    trust = float(expit(fit.log_evidence))
     if np.isnan(heard.aod).all() and _is_hidden(spots, ranked(fit.modes)[0].estimate, terrain):
         trust *= HIDDEN_TRUST
     modes = with_fallback(fit.modes, trust, belief.transmitter)

@@ -79,7 +79,13 @@ def _draw_evidence(axes: Axes, located: Location, colour: str, ink: float) -> No
     else:
         loudness = np.nan_to_num(sweeps.snr_db[:, 0] - np.nanmin(sweeps.snr_db[:, 0]))
         sizes = 2 + 60 * (loudness / max(loudness.max(), 1.0)) ** 2
-        axes.scatter(positions[:, 0], positions[:, 1], s=sizes, color=colour, label="poses, larger where it is louder")
+        axes.scatter(
+            positions[:, 0],
+            positions[:, 1],
+            s=sizes,
+            color=colour,
+            label="poses, larger where it is louder",
+        )
         return
     alpha = float(np.clip(ink / len(spots), 0.06, 0.5))
     axes.add_collection(LineCollection(list(lines), color=colour, lw=0.6, alpha=alpha))

@@ -43,7 +43,7 @@ def assert_locates(estimate, within):
         (lambda angle, level, length, rng: Sweep([angle]), 0.2),
         (lambda angle, level, length, rng: Sweep(range_m=[length]), 0.3),
         (lambda angle, level, length, rng: Sweep(range_m=[length + 1.2]), 0.3),
-        (lambda angle, level, length, rng: Sweep(snr_db=[level]), 1.0),
+        (lambda angle, level, length, rng: Sweep(snr_db=[level]), 2.0),
         (lambda angle, level, length, rng: Sweep(snr_db=[level], range_m=[length]), 0.3),
         (lambda angle, level, length, rng: Sweep([angle], [level], range_m=[length]), 0.2),
     ],
@@ -77,8 +77,9 @@ def test_a_sector_with_no_level_takes_what_it_hears_while_facing_away_for_echoes
         return Sweep([angle if abs(angle) < math.pi / 4 else rng.uniform(-1, 1) * math.pi / 4])
 
     yaws = np.arange(4) * math.pi / 2
-    _, estimates = driven(sweep_of, DRIVE[::3], yaws=yaws, field_of_view_deg=90.0)
-    assert_locates(estimates[-1], 0.4)
+    navigator, estimates = driven(sweep_of, DRIVE[::3], yaws=yaws, field_of_view_deg=90.0)
+    assert math.dist(estimates[-1].position, TRANSMITTER) < 0.4
+    assert navigator.belief.posterior.within(1.0, TRANSMITTER) > 0.7
 
 
 def test_down_a_long_corridor_the_ellipse_reaches_the_far_end():

@@ -2,10 +2,10 @@
 
 import math
 
+import mmwave_nav.msg as msg
 import numpy as np
 from nodes.rig import Rig, header, room
 
-import mmwave_nav.msg as msg
 from mmwave_nav import Pose
 from mmwave_nav.nodes.classifier import ClassifierNode
 from mmwave_nav.nodes.conversion.standard_messages import grid_message, pose_message

@@ -203,7 +203,8 @@ def test_a_second_transmitter_is_never_dropped_in_silence(command, log_of, name)
     is_ben = np.arange(len(PLACES)) % 3 == 0
     columns = {name: np.where(is_ben, measured((3, 3))[name], measured((14, 9))[name])}
     columns |= {"x": PLACES[:, 0], "y": PLACES[:, 1], "yaw_rad": 0}
-    assert re.search(r"second place, \((2.9|3.0|3.1), ", str(command("locate", log_of(**columns))))
+    second = re.search(r"second place, \((.*?), (.*?)\)", str(command("locate", log_of(**columns))))
+    assert [float(second[1]), float(second[2])] == pytest.approx([3, 3], abs=0.3)
     named = command("locate", log_of(**columns, device=np.where(is_ben, "ben", "anna")))
     assert "the column 'device' is ignored" in str(named["warnings"])
 

@@ -36,8 +36,6 @@ from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
 
 ITERATIONS = 6
-NOISE_DOUBT = 5.0**2
-"""The variance of the log of a noise's variance: a log's parameters are often just the defaults."""
 STRAY_COUNT, STRAIGHT_COUNT = 0.3, 3.0
 """The prior of the share of stray paths, as if so many of each kind had been seen."""
 
@@ -54,6 +52,8 @@ class Prior(NamedTuple):
     second_sigma: float
     noise: float
     least_noise: float
+    noise_doubt: float = 25.0
+    """The variance of the log of the noise's variance."""
 
 
 class Line(NamedTuple):
@@ -122,7 +122,8 @@ def _fit_paths(
     range_prior: Prior,
 ) -> float:
     angle_line, range_line = _start(angle_prior), _start(range_prior)
-    stray_share, log_odds = STRAY_COUNT / (STRAY_COUNT + STRAIGHT_COUNT), 0.0
+    stray_share = usual = STRAY_COUNT / (STRAY_COUNT + STRAIGHT_COUNT)
+    log_odds = 0.0
     for iteration in range(ITERATIONS + 1):
         strays, total = STRAY_COUNT, STRAY_COUNT + STRAIGHT_COUNT
         for k in range(len(spots)):
@@ -143,7 +144,8 @@ def _fit_paths(
             angle_line = _refitted(angle_line, angles, angle_prior)
             range_line = _refitted(range_line, ranges, range_prior)
             stray_share = strays / total
-    log_odds += STRAY_COUNT * math.log(stray_share) + STRAIGHT_COUNT * math.log(1 - stray_share)
+    log_odds += STRAY_COUNT * math.log(stray_share / usual)
+    log_odds += STRAIGHT_COUNT * math.log((1 - stray_share) / (1 - usual))
     return log_odds + angle_line.log_occam + range_line.log_occam
 
 
@@ -210,12 +212,12 @@ def _refitted(line: Line, terms: Any, prior: Prior) -> Line:
 
     # What the unknowns have soaked up is noise too, or two spots would fit any place exactly.
     scatter += 2 - (aa + bb) / determinant
-    pull = 2 * math.log(line.variance / prior.noise**2) / NOISE_DOUBT
+    pull = 2 * math.log(line.variance / prior.noise**2) / prior.noise_doubt
     variance = line.variance * (scatter + max(-pull, 0.0) + 0.1) / (count + max(pull, 0.0) + 0.1)
     variance = max(variance, prior.least_noise**2)
     cost = first**2 + second**2 + math.log(determinant)
-    cost += math.log(variance / prior.noise**2) ** 2 / NOISE_DOUBT
-    cost += math.log(1 + NOISE_DOUBT * count / 4)
+    cost += math.log(variance / prior.noise**2) ** 2 / prior.noise_doubt
+    cost += math.log(1 + prior.noise_doubt * count / 4)
     first, second = (
         prior.first + prior.first_sigma * first,
         prior.second + prior.second_sigma * second,

@@ -16,7 +16,7 @@ from mmwave_nav.estimation.batch.errors import Prior, Ways, level_log_odds, path
 from mmwave_nav.estimation.batch.location import Mode, basins, modes_of
 from mmwave_nav.estimation.batch.multipath import Building, sweep_odds
 from mmwave_nav.estimation.batch.quadrature import NINTHS, Cells, LogDensity
-from mmwave_nav.estimation.batch.spots import Spots
+from mmwave_nav.estimation.batch.spots import Spots, count_apart
 from mmwave_nav.estimation.belief import Posterior
 from mmwave_nav.estimation.sensor.measurement import MEASUREMENT, Measurements
 from mmwave_nav.estimation.sensor.model import Sensor
@@ -24,6 +24,7 @@ from mmwave_nav.estimation.sensor.reflections import UNKNOWN_SIGHT_M
 from mmwave_nav.geometry import Array, wrap_angle
 from mmwave_nav.occupancy import OCCUPIED_FROM
 from mmwave_nav.parameters.receiver import ReceiverParameters
+from mmwave_nav.radio.calibration import robust_sigma
 from mmwave_nav.radio.recording import Recording
 
 REACH_M, BEYOND_MAP_M = 30.0, 3.0
@@ -40,7 +41,9 @@ TEMPERING = 0.7
 """What a sweep with several paths is worth: they share the errors of its pose and of the map."""
 
 ZERO_SIGMA, PULL_SIGMA, LEAST_ANGLE_NOISE = math.radians(3.0), 0.3, math.radians(1.0)
-"""Of what calibration leaves. Only an antenna that reports nothing from behind has a pull."""
+"""Of what calibration leaves."""
+BEHIND = math.radians(100)
+"""An antenna that reports such an angle hears all round, and has no pull."""
 EXCESS_M, EXCESS_SIGMA, LEAST_RANGE_NOISE = 0.2, 0.3, 0.1
 """By which each wall lengthens a range."""
 LEVELS = Prior(
@@ -77,7 +80,7 @@ class BatchFit:
         if self._traces:
             self._sample = Spots.of(heard, receiver, _SAMPLE_SPOTS, correlation_m)
         off_axis = wrap_angle(heard.aoa[:, 0] - receiver.mount_yaw)
-        pull_sigma = 1e-3 if (np.abs(off_axis) > math.pi / 2 + 0.2).any() else PULL_SIGMA
+        pull_sigma = 1e-3 if (np.abs(off_axis) > BEHIND).any() else PULL_SIGMA
         self._priors = (
             Prior(0.0, ZERO_SIGMA, 0.0, pull_sigma, receiver.aoa_sigma, LEAST_ANGLE_NOISE),
             Prior(
@@ -93,7 +96,9 @@ class BatchFit:
 
     def solve(self) -> Fit:
         noise, first = self._first_look
-        cells = first.refined(self._log_density(self.spots, noise))
+        rough = first.refined(self._log_density(self._sample, noise, self._priors))
+        priors = self._learnt_priors(rough.centres[rough.log_density.argmax()])
+        cells = first.refined(self._log_density(self.spots, noise, priors))
         posterior, index = cells.rasterized()
         labels = basins(posterior, cells.grain_m)[index]
         modes = modes_of(cells.centres, cells.sizes, cells.shares, labels, self.spots)
@@ -103,10 +108,25 @@ class BatchFit:
     def _first_look(self) -> tuple[float, Cells]:
         """The best of `NOISES`, and large cells under it."""
         looks = {
-            noise: Cells.over(*self._box, self._log_density(self._sample, noise))
+            noise: Cells.over(*self._box, self._log_density(self._sample, noise, self._priors))
             for noise in (NOISES if self._traces else NOISES[:1])
         }
         return max(looks.items(), key=lambda look: look[1].log_integral)
+
+    def _learnt_priors(self, best: Array) -> tuple[Prior, Prior]:
+        """Spots that share their errors say little of the place, but each shows how large those
+        errors are. So the scatter around the best place narrows the doubt about the noises."""
+        spots, (angles, ranges) = self.spots, self._priors
+        doubt = 0.2 + 8 / max(count_apart(spots.positions) - 3, 0.3)
+
+        def learnt(prior: Prior, errors: Array) -> Prior:
+            if np.isnan(errors).all():
+                return prior
+            scatter = max(robust_sigma(errors), prior.least_noise)
+            return prior._replace(noise=min(scatter, 2 * prior.noise), noise_doubt=doubt)
+
+        excess = spots.sweeps.range_m[:, 0] - spots.distances(best)
+        return learnt(angles, spots.angle_errors(best)), learnt(ranges, excess)
 
     @cached_property
     def _box(self) -> tuple[Array, Array]:
@@ -133,7 +153,7 @@ class BatchFit:
             prior *= np.where((around // OCCUPIED_FROM == 0).any(axis=1), 1.0, UNMAPPED_PRIOR)
         return np.log(prior)
 
-    def _log_density(self, spots: Spots, noise: float) -> LogDensity:
+    def _log_density(self, spots: Spots, noise: float, priors: tuple[Prior, Prior]) -> LogDensity:
         sweeps = spots.sweeps
         levels = _measurements(spots, self._receiver, spots.weights)
         worth = TEMPERING if self._traces else spots.trust if sweeps.has_angles else 1.0
@@ -144,7 +164,7 @@ class BatchFit:
             ways = self._ways(points, _blur(size), spots, noise)
             total = self._log_prior(points, size)
             if sweeps.has_angles or sweeps.has_ranges:
-                total += path_log_odds(points, _blur(size), paths, ways, *self._priors)
+                total += path_log_odds(points, _blur(size), paths, ways, *priors)
             if sweeps.has_levels:
                 height = math.hypot(HEIGHT_M, _blur(size))
                 here = level_log_odds(points, height, levels, ways.walls, LEVELS)

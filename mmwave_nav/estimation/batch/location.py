@@ -20,7 +20,7 @@ SHARED_ANGLE_SHARE, SHARED_RANGE_SHARE, WIDEST_SCATTER = 0.5, 0.8, math.radians(
 """So much of the scatter of a single path's angles, and of ranges, is alike all over a building."""
 SHARED_LEVEL_M = 1.7
 """By which an antenna's pattern and the furniture move the loudest spot."""
-PEAK_POWER = 4
+PEAK_POWER = 6
 """A mode lies at the mean of this power of the density, which a long tail hardly pulls."""
 PLACE_M = 0.5
 """The blur under which two peaks must stay apart, to be two places."""
@@ -78,9 +78,9 @@ def _shared_variance(position: Array, spots: Spots) -> float:
     sweeps, distances = spots.sweeps, spots.distances(position)
     if sweeps.has_angles:
         shared = SHARED_ERROR_RAD * distances.min()
-        if sweeps.paths.max() == 1:
+        if sweeps.paths.max() == 1:  # No other path checks it.
             scatter = min(robust_sigma(spots.angle_errors(position)), WIDEST_SCATTER)
-            shared = max(shared, SHARED_ANGLE_SHARE * scatter * np.median(distances))
+            shared = max(2 * shared, SHARED_ANGLE_SHARE * scatter * np.median(distances))
     elif sweeps.has_ranges:
         shared = SHARED_RANGE_SHARE * robust_sigma(sweeps.range_m[:, 0] - distances)
     else:
@@ -94,8 +94,7 @@ def with_fallback(modes: list[Mode], trust: float, fallback: Estimate) -> list[M
     first, *others = (Mode(mode.estimate, trust * mode.probability) for mode in ranked(modes))
     own, both = first.estimate, [first, Mode(fallback, 1 - trust)]
     if fallback.sigma < 2 * own.sigma and own.squared_mahalanobis(fallback.position) < CHI2_95:
-        joined = fallback if fallback.sigma < own.sigma else spanning(both)
-        both = [Mode(joined, first.probability + 1 - trust)]
+        both = [Mode(spanning(both), first.probability + 1 - trust)]
     return ranked(both + others)
 
 

@@ -64,6 +64,8 @@ class WaveMap:
 
     SAME_PLACE_M = 0.05
     """Sweeps from within this share a view."""
+    WIDE_OPEN_M = 4.0
+    """If the walls seem farther off than this, most likely they are not mapped yet."""
 
     def __init__(self) -> None:
         self.lattice = Lattice(Terrain(WAVE_RADIUS))
@@ -85,7 +87,8 @@ class WaveMap:
         blocks = Blocks.around(position)
         routed = _routed(lattice, reach, blocks, position)
         sites, ways = ways_to(blocks, routed.blocks, routed.exits, position, lattice, reach)
-        return View(position, blocks, sites, ways, routed, float(np.median(reach.ranges)))
+        openness_m = min(float(np.median(reach.ranges)), self.WIDE_OPEN_M)
+        return View(position, blocks, sites, ways, routed, openness_m)
 
 
 def _routed(lattice: Lattice, reach: Reach, blocks: Blocks, position: Array) -> Routed:

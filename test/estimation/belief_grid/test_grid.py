@@ -24,9 +24,9 @@ def hall():
     return Grid(cells, 0.05)
 
 
-def after(poses, sweep_at, grid=None, model=None, **settings):
+def after(poses, sweep_at, grid=None, **settings):
     receiver = replace(Parameters().receiver, **settings)
-    belief, grid = BeliefGrid(model or GridModel.load(SHIPPED)), grid or hall()
+    belief, grid = BeliefGrid(GridModel.load(SHIPPED)), grid or hall()
     walls = MapConverter(Parameters()).convert(grid)
     candidates = None
     for pose in poses:
@@ -99,23 +99,16 @@ def best_cell(belief, candidates):
 
 
 @pytest.mark.parametrize(("gain_db", "wall_loss_db"), [(48.0, 4.0), (63.0, 14.0), (78.0, 8.0)])
-@pytest.mark.parametrize(
-    ("model", "within_db"),
-    [(GridModel(RadioModel(shading_db=0.1)), 2.5), (None, 5.0)],
-    ids=["told that nothing shades", "shipped, which expects furniture"],
-)
-def test_it_infers_the_gain_and_the_loss_of_a_wall(gain_db, wall_loss_db, model, within_db):
+def test_it_infers_the_gain_and_the_loss_of_a_wall(gain_db, wall_loss_db):
     grid = hall()
     grid.cells[20:, 79:81] = 100
     corners = np.array([(7.5, 0.5), (5.6, 3.9), (4.5, 0.5), (3.5, 0.5), (3.5, 5.5), (1.0, 2.0)])
     path = points_along(corners, np.arange(0, 17, 0.25))
     sweep_at = in_free_space(gain_db, wall_loss_db)
-    belief, candidates = after([Pose(*p) for p in path], sweep_at, grid, model)
+    belief, candidates = after([Pose(*p) for p in path], sweep_at, grid)
     assert math.dist(candidates.estimate.position, TRANSMITTER) < 0.3
-    assert best_cell(belief, candidates)["gain_db"] == pytest.approx(gain_db, abs=within_db)
-    assert best_cell(belief, candidates)["wall_loss_db"] == pytest.approx(
-        wall_loss_db, abs=within_db
-    )
+    assert best_cell(belief, candidates)["gain_db"] == pytest.approx(gain_db, abs=2.5)
+    assert best_cell(belief, candidates)["wall_loss_db"] == pytest.approx(wall_loss_db, abs=2.5)
 
 
 def test_the_pauses_of_a_pulsed_tag_are_no_evidence():
@@ -137,15 +130,16 @@ def test_a_range_puts_one_bearing_at_a_distance():
 
 
 def test_a_weaker_path_off_a_mapped_wall_puts_one_bearing_at_a_distance():
-    pose, image = Pose(2.0, 3.9), TRANSMITTER * (1, -1) + (0, 2 * 5.95)
-    sweep = Sweep([0.0, bearing(pose.position, image)], [50.0, 40.0])
-    near = [
-        after([pose] * 20, lambda _, heard=heard: heard, model=GridModel())[1].posterior.within(
-            1.0, TRANSMITTER
+    """The robot drives straight at the transmitter, so the strongest path gives no range."""
+    poses, image = [Pose(1.0 + 0.25 * k, 3.9) for k in range(6)], TRANSMITTER * (1, -1) + (0, 11.9)
+    mirrored, stray = (
+        after(poses, sweep_at, aoa_sigma=0.05)[1].posterior.within(0.6, TRANSMITTER)
+        for sweep_at in (
+            lambda pose: Sweep([0.0, bearing(pose.position, image)], [50.0, 40.0]),
+            lambda pose: Sweep([0.0, 2.0], [50.0, 40.0]),
         )
-        for heard in (sweep, Sweep([0.0, 2.0], [50.0, 40.0]))
-    ]
-    assert near[0] > 1.03 * near[1]
+    )
+    assert mirrored > 2 * stray
 
 
 def test_a_shared_map_notices_a_grid_that_is_changed_in_place():
