@@ -315,6 +315,8 @@
       snr_offset_db: 0.0  # -60 to 60 dB
       # Report the strongest path alone, with no SNR.
       bearing_only: false
+      # Report the strongest path alone, with all that it has.
+      one_path: false
       # Report angles of departure too.
       report_aod: false
       # Report each path's whole length too.

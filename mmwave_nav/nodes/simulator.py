@@ -38,7 +38,8 @@ class SimulatorNode(StageNode):
         *("ros.pose_source", "ros.map_frame", "ros.odom_frame", "ros.base_frame"),
         *("receiver.field_of_view_deg", "receiver.mount_", "receiver.mirrors_behind"),
         *("receiver.aoa_sign", "receiver.aoa_zero", "receiver.snr_offset_db", "receiver.latency"),
-        "receiver.range_offset",
+        *("receiver.range_offset", "receiver.aoa_pull", "receiver.aoa_sigma_growth"),
+        *("receiver.measures", "receiver.array_phases_deg"),
     )
 
     def __init__(self, **options: Any) -> None:

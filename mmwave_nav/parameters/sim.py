@@ -43,6 +43,7 @@ class SimParameters(Section):
     )
     snr_offset_db: float = parameter(0.0, "Added to every SNR.", unit="dB", bounds=(-60.0, 60.0))
     bearing_only: bool = parameter(False, "Report the strongest path alone, with no SNR.")
+    one_path: bool = parameter(False, "Report the strongest path alone, with all that it has.")
     report_aod: bool = parameter(False, "Report angles of departure too.")
     report_range: bool = parameter(False, "Report each path's whole length too.")
     range_sigma: float = parameter(

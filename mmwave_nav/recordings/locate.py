@@ -132,7 +132,8 @@ def _with_map(
     trust = float(expit(fit.log_evidence))
     if np.isnan(heard.aod).all() and _is_hidden(spots, ranked(fit.modes)[0].estimate, terrain):
         trust *= HIDDEN_TRUST
-    modes = with_fallback(fit.modes, trust, belief.transmitter)
+    # With no angles, the grid takes too little account of errors that last all over a building.
+    modes = with_fallback(fit.modes, trust, belief.transmitter, may_refine=heard.has_angles)
     estimate, method = spanning(modes), "belief grid"
     if modes[0].estimate is not belief.transmitter:
         method = "belief grid, then a fit of all paths"

@@ -66,7 +66,7 @@ def receive(link: Link, antenna: Pose, parameters: Parameters, rng: np.random.Ge
     elif measures == {"range"} and len(seen):
         raise InputError("a survey holds no ranges, so simulate this radio with the ray tracer")
 
-    if {"angle", "level"} <= measures:
+    if {"angle", "level"} <= measures and not sim.one_path:
         aod = link.aod[seen] if sim.report_aod else None
         return Sweep(columns["angle"], columns["level"], aod, columns.get("range"))
     # Without both, a radio cannot tell paths apart. It locks on to the strongest.

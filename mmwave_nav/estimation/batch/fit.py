@@ -29,13 +29,13 @@ from mmwave_nav.radio.recording import Recording
 
 REACH_M, BEYOND_MAP_M = 30.0, 3.0
 """How far beyond the recording, and beyond a map's border, the transmitter is sought."""
-NEAR_M = 5.0
+NEAR_M = 4.0
 """Beyond this from the recording the prior falls, so that each doubling of range is as likely."""
 UNMAPPED_PRIOR = 0.2
 """Of a cell with no free space in it, against one that has some."""
 NOISES = (0.03, 0.07, 0.16, 0.35)
 """Of an indirect path's angle, in radians. Whichever explains a sample best is taken."""
-CORRELATION_M, TRACED_CORRELATION_M = 0.35, 1.2
+CORRELATION_M, TRACED_CORRELATION_M = 0.4, 1.2
 """Over which errors stay alike. An indirect path that the map misreads lasts for longer."""
 TEMPERING = 0.7
 """What a sweep with several paths is worth: they share the errors of its pose and of the map."""
@@ -120,6 +120,7 @@ class BatchFit:
         doubt = 0.2 + 8 / max(count_apart(spots.positions) - 3, 0.3)
 
         def learnt(prior: Prior, errors: Array) -> Prior:
+            errors = errors[spots.trust > 0.5]
             if np.isnan(errors).all():
                 return prior
             scatter = max(robust_sigma(errors), prior.least_noise)

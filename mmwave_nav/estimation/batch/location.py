@@ -20,7 +20,7 @@ SHARED_ANGLE_SHARE, SHARED_RANGE_SHARE, WIDEST_SCATTER = 0.5, 0.8, math.radians(
 """So much of the scatter of a single path's angles, and of ranges, is alike all over a building."""
 SHARED_LEVEL_M = 1.7
 """By which an antenna's pattern and the furniture move the loudest spot."""
-PEAK_POWER = 6
+PEAK_POWER = 4
 """A mode lies at the mean of this power of the density, which a long tail hardly pulls."""
 PLACE_M = 0.5
 """The blur under which two peaks must stay apart, to be two places."""
@@ -88,13 +88,16 @@ def _shared_variance(position: Array, spots: Spots) -> float:
     return float(SHARED_ERROR_M**2 + shared**2)
 
 
-def with_fallback(modes: list[Mode], trust: float, fallback: Estimate) -> list[Mode]:
+def with_fallback(
+    modes: list[Mode], trust: float, fallback: Estimate, may_refine: bool
+) -> list[Mode]:
     """Ranked. The modes share `trust`, and the fallback has the rest: as a place of its own, unless
-    it is much the same as the first."""
+    it is much the same as the first. If it then is sharper and `may_refine`, it stands for both."""
     first, *others = (Mode(mode.estimate, trust * mode.probability) for mode in ranked(modes))
     own, both = first.estimate, [first, Mode(fallback, 1 - trust)]
     if fallback.sigma < 2 * own.sigma and own.squared_mahalanobis(fallback.position) < CHI2_95:
-        both = [Mode(spanning(both), first.probability + 1 - trust)]
+        joined = fallback if may_refine and fallback.sigma < own.sigma else spanning(both)
+        both = [Mode(joined, first.probability + 1 - trust)]
     return ranked(both + others)
 
 

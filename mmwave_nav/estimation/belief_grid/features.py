@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.estimation.belief_grid.likelihood import ECHO, ROUND, SIGHT, THROUGH, Explanations
-from mmwave_nav.estimation.belief_grid.ways import NO_CELL, Ways
+from mmwave_nav.estimation.belief_grid.ways import Ways
 from mmwave_nav.estimation.sensor.measurement import ANGLE, LEVEL, RANGE, Measurement
 from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.reach import Floats
@@ -185,7 +185,7 @@ def _of_place(row: Any, way: Any, z: Measurement) -> None:
     row.is_unknown = way.is_unknown
     row.is_sealed = way.is_sealed
     row.is_cramped = way.is_cramped
-    row.is_beyond = way.exit != NO_CELL
+    row.is_beyond = way.is_beyond
     if z.uses[RANGE]:
         row.range_over_distance = _clip(z.ranges[0] - way.distance, 6.0) / 3
         row.range_over_route = _clip(z.ranges[0] - way.route_length, 6.0) / 3

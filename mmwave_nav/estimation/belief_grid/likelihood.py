@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.estimation.belief_grid.constants import RadioModel, share
-from mmwave_nav.estimation.belief_grid.ways import NO_CELL, Ways
+from mmwave_nav.estimation.belief_grid.ways import Ways
 from mmwave_nav.estimation.sensor.measurement import ANGLE, LEVEL, PATHS, RANGE, Measurement
 from mmwave_nav.estimation.sensor.model import (
     LEVEL_SPAN_DB,
@@ -92,7 +92,7 @@ def log_prior(ways: Ways, z: Measurement, model: RadioModel) -> Array:
         against += unknown if way.is_unknown else 0.0
         against += sealed if way.is_sealed else 0.0
         against += cramped if way.is_cramped else 0.0
-        against += horizon if way.exit != NO_CELL else 0.0
+        against += horizon if way.is_beyond else 0.0
         result[i] = -against
     return result
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from mmwave_nav.estimation.belief import Posterior
 from mmwave_nav.estimation.belief_grid.blocks import Blocks, blocks_at
-from mmwave_nav.estimation.belief_grid.ways import BEARING_BINS, NO_CELL, Ways, ways_to
+from mmwave_nav.estimation.belief_grid.ways import Ways, ways_to
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.jit import kernel
 from mmwave_nav.mapping.clutter import WallMap
 from mmwave_nav.mapping.lattice import SPACING, Lattice
 from mmwave_nav.mapping.layout import Walls
@@ -29,8 +29,6 @@ class Routed(NamedTuple):
     rows: Indices
     columns: Indices
     blocks: Indices
-    exits: Indices
-    """At the front of the search, the bin of the cell's bearing; elsewhere `NO_CELL`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +42,11 @@ class View:
     openness_m: float
     """The median distance to a wall, over all bearings."""
 
-    LEAST_SHOWN_M = 12.0
+    LEAST_SHOWN_M = 16.0
     """A posterior covers so much around the robot, and all that a route leads to."""
 
     def posterior(self, probability: Array) -> Posterior:
-        """On the lattice's cells. What lies beyond the routes is put where they leave for it."""
+        """On the lattice's cells. It falls short of 1 by what lies farther off."""
         ends = self.position + self.LEAST_SHOWN_M * np.array([[-1], [1]])
         (left, bottom), (right, top) = np.floor(ends / SPACING).astype(int).tolist()
         rows, columns = self.routed.rows, self.routed.columns
@@ -85,54 +83,34 @@ class WaveMap:
         lattice.update(position)
         reach = reach_from(lattice, position, walls)
         blocks = Blocks.around(position)
-        routed = _routed(lattice, reach, blocks, position)
-        sites, ways = ways_to(blocks, routed.blocks, routed.exits, position, lattice, reach)
+        routed = _routed(lattice, reach, blocks)
+        sites, ways = ways_to(blocks, routed.blocks, position, lattice, reach)
         openness_m = min(float(np.median(reach.ranges)), self.WIDE_OPEN_M)
         return View(position, blocks, sites, ways, routed, openness_m)
 
 
-def _routed(lattice: Lattice, reach: Reach, blocks: Blocks, position: Array) -> Routed:
+def _routed(lattice: Lattice, reach: Reach, blocks: Blocks) -> Routed:
     sites = lattice.sites.take(reach.cells, axis=0)
     columns, rows = np.ascontiguousarray(np.floor(sites / SPACING).T, np.int32)
-    front = np.flatnonzero(reach.is_front[reach.cells])
-    east, north = (sites[front] - position).T
-    exits = np.full(len(sites), NO_CELL, np.int32)
-    exits[front] = np.rint(np.arctan2(north, east) * (BEARING_BINS / math.tau)) % BEARING_BINS
-    return Routed(rows, columns, blocks_at(blocks, sites), exits)
+    return Routed(rows, columns, blocks_at(blocks, sites))
 
 
 @kernel
 def _paint(
     cells: Floats, bottom: int, left: int, probability: Array, blocks: Any, ways: Ways, routed: Any
 ) -> None:
+    """A block's probability goes to its cells that have a route, or else to all of them."""
     centres, sizes, _, _ = blocks
-    rows, columns, owners, exits = routed
-    leaving, exit_cells = np.zeros(BEARING_BINS), np.zeros(BEARING_BINS)
+    rows, columns, owners = routed
+    for k, owner in enumerate(owners):
+        cells[rows[k] - bottom, columns[k] - left] = (
+            probability[owner] * SPACING**2 / ways[owner].area
+        )
     for i in range(len(ways)):
-        if ways[i].exit != NO_CELL:
-            leaving[ways[i].exit] += probability[i]
-        elif not ways[i].has_route:
+        if not ways[i].has_route:
             side = round(sizes[i] / SPACING)
             first_row = round(centres[i, 1] / SPACING - side / 2) - bottom
             first_column = round(centres[i, 0] / SPACING - side / 2) - left
-            top, end = _clipped(first_row, side, cells.shape[0])
-            start, stop = _clipped(first_column, side, cells.shape[1])
-            share = probability[i] / ((end - top) * (stop - start))
-            for row in range(top, end):
-                for column in range(start, stop):
-                    cells[row, column] += share
-    for each in exits:
-        if each != NO_CELL:
-            exit_cells[each] += 1
-    for k, owner in enumerate(owners):
-        share = probability[owner] * SPACING**2 / ways[owner].area
-        if exits[k] != NO_CELL:
-            share += leaving[exits[k]] / exit_cells[exits[k]]
-        cells[rows[k] - bottom, columns[k] - left] += share
-
-
-@subroutine
-def _clipped(first: int, count: int, size: int) -> tuple[int, int]:
-    """The part of a run of cells that lies on a grid, or else the cell at its border."""
-    start = min(max(first, 0), size - 1)
-    return start, max(min(first + count, size), start + 1)
+            for row in range(max(first_row, 0), min(first_row + side, cells.shape[0])):
+                for column in range(max(first_column, 0), min(first_column + side, cells.shape[1])):
+                    cells[row, column] = probability[i] / side**2

@@ -31,8 +31,8 @@ WAYS = np.dtype(
         ("route_spreading_db", "f4"),
         ("route_unseen", "f4"),
         ("doubt", "f4"),
-        ("exit", "i2"),  # Beyond the routes: the bearing's bin in which they leave for it.
         ("has_route", "?"),
+        ("is_beyond", "?"),  # The routes stop short of it, but lead towards it.
         ("is_unknown", "?"),
         ("is_sealed", "?"),  # No route leads there, nor towards it.
         ("is_cramped", "?"),  # In or beside an obstacle.
@@ -42,7 +42,7 @@ WAYS = np.dtype(
 Ways = NDArray[Any]
 
 NO_CELL = -1
-BEARING_BINS, EXIT_BINS = 64, 8
+BEARING_BINS, GATE_BINS = 64, 8
 """A route may leave for a far block within so many of those bins of the block's own bearing."""
 SHELF_DEPTH, SHELF_SIGHT = 0.25, 6.0
 """Metres. A source this far behind an obstacle's face may lie on it, in sight from so far."""
@@ -55,9 +55,9 @@ BLUR_SHARE = 0.36
 
 
 def ways_to(
-    blocks: Blocks, owners: Indices, exits: Indices, position: Array, lattice: Lattice, reach: Reach
+    blocks: Blocks, owners: Indices, position: Array, lattice: Lattice, reach: Reach
 ) -> tuple[Array, Ways]:
-    """Each block's site and ways. `owners` and `exits` have a value for each of `reach.cells`."""
+    """Each block's site and ways. `owners` gives the block of each of `reach.cells`."""
     ringed = lattice.terrain.ringed
     row, column = ringed.to_cells(position)
     crossings = raycasting.crossings(
@@ -67,7 +67,7 @@ def ways_to(
     cells = _place(sites, ways, blocks.sizes, owners, reach.cells, lattice.graph, lattice.corner)
     x, y = map(float, position)
     _add_straight(ways, sites, cells, x, y, lattice.graph, crossings)
-    _add_routes(ways, sites, cells, x, y, lattice.graph, reach, exits)
+    _add_routes(ways, sites, cells, x, y, lattice.graph, reach)
     return sites, ways
 
 
@@ -141,16 +141,15 @@ def _add_routes(
     y: float,
     graph: Graph,
     reach: Reach,
-    exits: Indices,
 ) -> None:
     lengths, unknown, doubt, headings = reach.length, reach.unknown, reach.doubt, reach.heading
-    gates = _gates(graph, reach, exits, x, y)
+    gates = _gates(graph, reach, x, y)
     for i, cell in enumerate(cells):
         way = ways[i]
-        way.exit, rest = NO_CELL, 0.0
+        rest = 0.0
         if not way.has_route:
-            way.exit, rest = _best_gate(gates, sites[i, 0], sites[i, 1], way.distance, way.bearing)
-            cell = NO_CELL if way.exit == NO_CELL else int(gates[way.exit, 0])
+            cell, rest = _best_gate(gates, sites[i, 0], sites[i, 1], way.distance, way.bearing)
+            way.is_beyond = cell != NO_CELL
         length = math.inf if cell == NO_CELL else lengths[cell] + rest
         if way.walls == 0 and length > way.distance + 1.0:  # On a shelf, or through a slit.
             way.route_length, way.route_bearing = way.distance, way.bearing
@@ -167,13 +166,13 @@ def _add_routes(
 
 
 @subroutine
-def _gates(graph: Graph, reach: Reach, exits: Indices, x: float, y: float) -> Array:
+def _gates(graph: Graph, reach: Reach, x: float, y: float) -> Array:
     """By bearing's bin, the cheapest cell of the front: its index, x, y, distance and cost."""
     places = graph.sites.reshape(-1, 2)
     gates = np.full((BEARING_BINS, 5), np.inf)
-    for k in range(len(exits) - 1, -1, -1):
-        if exits[k] != NO_CELL:
-            cell, gate = reach.cells[k], exits[k]
+    for cell in reach.cells[::-1]:
+        if reach.is_front[cell]:
+            gate = bin_of(math.atan2(places[cell, 1] - y, places[cell, 0] - x), BEARING_BINS)
             gates[gate, 0], gates[gate, 1], gates[gate, 2] = cell, places[cell, 0], places[cell, 1]
             gates[gate, 3] = math.hypot(places[cell, 0] - x, places[cell, 1] - y)
             gates[gate, 4] = reach.length[cell] + reach.doubt[cell]
@@ -184,13 +183,13 @@ def _gates(graph: Graph, reach: Reach, exits: Indices, x: float, y: float) -> Ar
 def _best_gate(
     gates: Array, x: float, y: float, distance: float, bearing: float
 ) -> tuple[int, float]:
-    """Of those on the way out to a point, the cheapest, and the metres that are left from it."""
+    """The cell of the cheapest gate on the way out to a point, and the metres left from it."""
     best, least, rest = NO_CELL, math.inf, 0.0
     middle = bin_of(bearing, BEARING_BINS)
-    for each in range(middle - EXIT_BINS, middle + EXIT_BINS + 1):
+    for each in range(middle - GATE_BINS, middle + GATE_BINS + 1):
         gate = each % BEARING_BINS
         if gates[gate, 3] < distance:
             gap = math.sqrt((gates[gate, 1] - x) ** 2 + (gates[gate, 2] - y) ** 2)
             if gates[gate, 4] + gap < least:
-                best, least, rest = gate, gates[gate, 4] + gap, gap
+                best, least, rest = int(gates[gate, 0]), gates[gate, 4] + gap, gap
     return best, rest

@@ -15,8 +15,8 @@ from mmwave_nav.mapping.reach import Floats
 from mmwave_nav.training.belief.episodes import Episode
 from mmwave_nav.training.belief.replay import replay, step_losses
 
-HIDDEN_UNITS, PASSES, BATCH = 96, 25, 16
-PEAK_RATE, WEIGHT_DECAY = 0.01, 0.15
+HIDDEN_UNITS, PASSES, BATCH = 96, 20, 16
+PEAK_RATE, WEIGHT_DECAY = 0.01, 0.25
 
 
 class Example(NamedTuple):

@@ -12,7 +12,7 @@ from mmwave_nav.training.belief import constants, network
 from mmwave_nav.training.belief.episodes import Episode, run_episodes
 from mmwave_nav.training.belief.worlds import draw_lesson
 
-SEARCHES = 800
+SEARCHES = 700
 ROUND_SHARES = (0.1, 0.9)
 """The first round is small: guessed constants make searches unlike those of fitted ones."""
 EPISODES_FOR_CONSTANTS = 300

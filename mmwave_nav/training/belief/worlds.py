@@ -22,7 +22,7 @@ from mmwave_nav.sim.survey import Survey
 
 HOME_SHARE, MOVED_SHARE = 0.5, 0.05
 """Of the searches. One in a home is half as long as one in an office."""
-CORRIDORS_SHARE, ENLARGED_SHARE = 0.2, 0.15
+CORRIDORS_SHARE, ENLARGED_SHARE = 0.3, 0.15
 """Of the others."""
 STEPS_IN_CORRIDORS = 300
 RADIOS = {"angle level": 0.62, "angle": 0.16, "level": 0.08, "range": 0.06}
@@ -88,6 +88,8 @@ def _in_an_office(is_moved: bool, rng: np.random.Generator) -> Lesson:
         radio = MATERIALS[rng.choice(["concrete", "homes"])]
         if rng.random() < 0.33:
             radio = replace(MATERIALS["plasterboard"], wall=rng.uniform(2.0, 12.0))
+        if is_basement and rng.random() < 0.5:  # A saturated level leaves only the prior.
+            radio = MATERIALS["homes"]
         sigma = rng.choice([0.1, 0.1, 0.35])
         parameters = Parameters().updated({**OFFICE, **lidar, **_receiver(sigma, rng)})
         return Simulator(
@@ -95,7 +97,8 @@ def _in_an_office(is_moved: bool, rng: np.random.Generator) -> Lesson:
         )
 
     other, *others = (plan.draw_search("floor", rng)[1] for _ in range(1 + BYSTANDERS_IN_OFFICES))
-    bystanders = [simulator(each) for each in others]
+    # Down a corridor, one that is not sought is seldom neared, and would teach that none is.
+    bystanders = [] if is_basement else [simulator(each) for each in others]
     lesson = Lesson(simulator(transmitter), bystanders, scale * other if is_moved else None)
     return lesson._replace(most_steps=STEPS_IN_CORRIDORS) if is_basement else lesson
 
@@ -108,6 +111,7 @@ def _receiver(usual_sigma: float, rng: np.random.Generator) -> dict[str, Any]:
     return {
         "receiver.measures": measures,
         "receiver.field_of_view_deg": rng.uniform(90, 180) if has_sector else 360.0,
+        "sim.one_path": bool(rng.random() < (0.5 if has_sector else 0.1)),
         "sim.seed": int(rng.integers(2**32)),
         "receiver.aoa_sigma": sigma,
         "sim.aoa_sigma": sigma,
