@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mmwave_nav import Grid, InputError, Navigator, Outcome, Parameters, Pose, Sweep
+from mmwave_nav import Grid, InputError, Navigator, Outcome, Parameters, Pose, Sweep, limits
 from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.estimation.belief import CHI2_95
 from mmwave_nav.geometry import bearing, points_along
+from mmwave_nav.planning.search.goals import Outlook
 from mmwave_nav.planning.strategy import Goal, Strategy
 from mmwave_nav.sim.simulator import Simulator
 
@@ -63,6 +64,18 @@ def test_with_no_transmitter_it_searches_every_room_and_says_so():
     assert result.outcome is Outcome.NO_TRANSMITTER
     assert result.decision.transmitter is None
     assert simulator.scan().free.sum() > 0.98 * three_rooms().free.sum()
+
+
+def test_it_does_not_give_up_when_only_its_surroundings_have_been_searched(monkeypatch):
+    monkeypatch.setattr(Outlook.__init__, "__defaults__", (60,))  # Cells, in place of thousands.
+    simulator = Simulator(three_rooms(), START, None, settings())
+    assert run_search(Navigator(settings()), simulator, 600).outcome is Outcome.NO_TRANSMITTER
+    assert simulator.scan().free.sum() > 0.98 * three_rooms().free.sum()
+
+
+def test_a_map_of_the_largest_size_can_be_searched(monkeypatch):
+    monkeypatch.setattr(limits, "MAP_CELLS", three_rooms().cells.size)
+    assert len(Navigator(settings()).step(START, Sweep([0.4], [50.0]), three_rooms()).path)
 
 
 def test_a_transmitter_behind_a_sealed_wall_is_reported_with_an_estimate():

@@ -23,6 +23,13 @@ def test_a_search_that_finds_exits_0_and_leaves_its_files(capsys):
     assert all(Path(report[kind]).exists() for kind in ("picture", "replay", "animation", "bag"))
 
 
+@pytest.mark.parametrize("flags", [[], ["--set", "sim.bearing_only=true"]])
+def test_the_mikrotiks_own_file_rehearses_a_sector_with_no_level(flags, capsys):
+    config = Path(__file__).parents[2] / "config" / "mikrotik.yaml"
+    assert main(["run", "--config", str(config), *flags, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["length_m"] < 25
+
+
 def test_a_search_for_several_lists_each_and_leaves_a_table_and_a_map(capsys):
     words = "run --map office --start 1.5 1.5 --tx 3 2 --tx 1.2 3 --tx 15 10 --count 2 --bag --json"
     assert main(words.split()) == 0

@@ -18,8 +18,10 @@ def test_the_fits_mend_a_wrong_model_and_survive_saving(tmp_path, monkeypatch):
     monkeypatch.setattr(rounds, "draw_lesson", lambda *a: draw(*a)._replace(most_steps=25))
     monkeypatch.setattr(constants, "ITERATIONS", 3)
     scenarios = [built_in()["apartment"]]
-    *searches, unseen = (rounds.search(scenarios, GridModel(), [seed]) for seed in range(5))
-    seen = [episode for search in searches for episode in search]
+    seen, unseen = (
+        [episode for seed in seeds for episode in rounds.search(scenarios, GridModel(), [seed])]
+        for seeds in (range(8), range(8, 14))  # Some searches hear nothing.
+    )
     wrong = RadioModel(tempering=5.0, sight_sigma_db=0.5)
     radio = constants.fit(wrong, seen)
     assert loss(radio, unseen) < loss(wrong, unseen) - 1

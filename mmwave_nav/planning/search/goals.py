@@ -12,7 +12,7 @@ from mmwave_nav.estimation.belief import Estimate, Posterior
 from mmwave_nav.geometry import Array
 from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.lattice import SPACING, Lattice
-from mmwave_nav.mapping.reach import SURROUNDINGS, Floats, Reach, reach_from
+from mmwave_nav.mapping.reach import SURROUNDINGS, UNKNOWN_DEPTH, Floats, Reach, reach_from
 from mmwave_nav.occupancy import Mask
 from mmwave_nav.planning.strategy import Situation
 
@@ -69,7 +69,8 @@ class Outlook:
         lattice.update(position)
         reach = reach_from(lattice, position, situation.walls, most_cells=most_cells)
         chances = within_reach(belief.posterior, lattice, reach)
-        if belief.transmitter and chances.sum() < 1 - FAR_SHARE:
+        could_go_deeper = reach.unknown[reach.cells].max(initial=0.0) > UNKNOWN_DEPTH
+        if belief.transmitter and could_go_deeper and chances.sum() < 1 - FAR_SHARE:
             reach = reach_from(lattice, position, situation.walls, math.inf, most_cells)
             chances = within_reach(belief.posterior, lattice, reach)
         self.lattice, self.reach, self.chances = lattice, reach, chances
