@@ -14,6 +14,11 @@ def wrap_angle(angle: Any) -> Any:
     return (angle + math.pi) % math.tau - math.pi
 
 
+def fold_forward(off_axis: Any) -> Any:
+    """The angle as a linear array reports it: one from behind as its mirror image in front."""
+    return np.arcsin(np.sin(off_axis))
+
+
 def direction(angle: ArrayLike) -> Array:
     """Unit vectors, in a last axis of two."""
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwave_nav.geometry import Array, Pose, direction, wrap_angle
+from mmwave_nav.geometry import Array, Pose, direction, fold_forward, wrap_angle
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.corrections import corrected_aoa
 from mmwave_nav.radio.repeats import PROBLEM, Repeats
@@ -116,18 +116,27 @@ class Recording:
         return replace(self, **blanks)
 
     def without_repeats(self) -> "Recording":
-        """Where the receiver only repeats its last value, it has an outage."""
-        values = np.nan_to_num(np.hstack([self.aoa, self.snr_db, self.range_m]))
-        starts = np.flatnonzero(np.abs(np.diff(values, axis=0, prepend=np.inf)).max(axis=1) > 0)
-        ends, paths = np.append(starts[1:], len(self)), self.paths.copy()
-        for start, end in np.column_stack([starts, ends])[ends - starts >= Repeats.LEAST_SWEEPS]:
-            repeats, sweep = Repeats(), self.step(start)[1]
-            for pose in self.poses[start:end][evenly(end - start, _MOST_CHECKED)]:
-                repeats.heard(Pose(*pose), sweep)
-            paths[start + 1 : end] *= not repeats.is_stuck
-        if (paths == self.paths).all():
+        """As `Repeats` would have passed it on, but from the start of each run that is stuck."""
+        paths, aoa = self.paths.copy(), self.aoa.copy()
+        for run in self._runs():
+            repeats = Repeats()
+            for row in run[evenly(len(run), _MOST_CHECKED)]:
+                rest = repeats.heard(*self.step(row))
+            if repeats.is_stuck:
+                aoa[run[1:]] = np.nan
+                paths[run[1:]] *= len(rest) > 0
+        if np.array_equal(aoa, self.aoa, equal_nan=True) and (paths == self.paths).all():
             return self
-        return replace(self, paths=paths, warnings=(*self.warnings, PROBLEM))
+        return replace(self, paths=paths, aoa=aoa, warnings=(*self.warnings, PROBLEM))
+
+    def _runs(self) -> list[NDArray[np.intp]]:
+        """The rows that are worth a check: a long log has too many to check them all."""
+        values = self.aoa if self.has_angles else np.hstack([self.snr_db, self.range_m])
+        changes = np.abs(np.diff(np.nan_to_num(values), axis=0, prepend=np.inf)).max(axis=1) > 0
+        starts = np.flatnonzero(changes)
+        ends = np.append(starts[1:], len(self))
+        is_long = ends - starts >= Repeats.LEAST_SWEEPS
+        return [np.arange(*run) for run in zip(starts[is_long], ends[is_long], strict=True)]
 
     @property
     def bearings(self) -> Array:
@@ -139,7 +148,7 @@ class Recording:
         east, north = (point - self.poses[:, :2]).T
         off_axis = np.arctan2(north, east) - self.poses[:, 2] - receiver.mount_yaw
         if receiver.mirrors_behind:
-            off_axis = np.arcsin(np.sin(off_axis))
+            off_axis = fold_forward(off_axis)
         return wrap_angle(self.aoa[:, 0] - receiver.mount_yaw - off_axis)
 
     def step(self, row: int) -> tuple[Pose, Sweep]:

@@ -1,7 +1,6 @@
 """Checks a position against the recording that it came from, and warns where they disagree."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -25,8 +24,6 @@ _PINNED_M = 0.25
 _WIDE_MISS, _WIDE_SHARE = math.radians(10), 0.2
 _FAR_MISS, _FAR_MISS_M, _SECOND_SHARE = math.radians(25), 2.5, 0.1
 _WILD_LEVELS_DB = 20.0
-
-FitOf = Callable[[Recording], BatchFit]
 
 
 def sound_part(heard: Recording, receiver: ReceiverParameters) -> tuple[Recording, list[str]]:
@@ -77,12 +74,16 @@ def miss_warnings(spots: Spots, estimate: Estimate) -> list[str]:
     ]
 
 
-def sign_warnings(heard: Recording, receiver: ReceiverParameters, fit_of: FitOf) -> list[str]:
+def sign_warnings(fit: BatchFit) -> list[str]:
+    heard, receiver = fit.heard, fit.receiver
     if not heard.has_angles:
         return []
     clockwise = replace(heard, aoa=wrap_angle(2 * receiver.mount_yaw - heard.aoa))
-    as_given = max(fit_of(heard).rough_log_evidence, 0.0)
-    if fit_of(clockwise).rough_log_evidence < as_given + DECISIVE_LOG_ODDS:
+    as_given = max(fit.rough_log_evidence, 0.0)
+    if (
+        BatchFit(clockwise, receiver, fit.building).rough_log_evidence
+        < as_given + DECISIVE_LOG_ODDS
+    ):
         return []
     return ["the angles agree far better if taken clockwise; check receiver.aoa_sign"]
 

@@ -1,7 +1,6 @@
 """The transmitter's position from a recording, step by step and in the end."""
 
 from collections.abc import Callable
-from functools import lru_cache
 
 import numpy as np
 from scipy.special import expit
@@ -77,14 +76,13 @@ def is_of_map(recording: Recording, grid: Grid) -> bool:
 
 def _without_map(recording: Recording, parameters: Parameters, on_step: OnStep) -> Location:
     receiver = parameters.receiver
-    fit_of = lru_cache(lambda heard: BatchFit(heard, receiver))
     heard, warnings = sound_part(recording.heard, receiver)
     if heard.has_angles and heard.has_ranges:
-        angles = fit_of(heard.without("range"))
+        angles = BatchFit(heard.without("range"), receiver)
         # A reflection's length would pin its mirror image.
         if miss_warnings(angles.spots, _estimate(angles.solve())):
             heard = heard.without("range")
-    problem = fit_of(heard)
+    problem = BatchFit(heard, receiver)
     fit = problem.solve()
     estimate = _estimate(fit)
 
@@ -103,7 +101,7 @@ def _without_map(recording: Recording, parameters: Parameters, on_step: OnStep) 
     warnings += vagueness_warnings(problem.spots, estimate)
     warnings += miss_warnings(problem.spots, estimate)
     warnings += second_source_warnings(heard, estimate, receiver)
-    warnings += sign_warnings(heard, receiver, fit_of)
+    warnings += sign_warnings(problem)
     return _location(ranked(fit.modes), "triangulation", belief, problem.spots, warnings)
 
 
@@ -124,9 +122,8 @@ def _with_map(
     receiver, building = parameters.receiver, Building(grid, walls)
     terrain = Terrain(0.0)
     terrain.update(grid)
-    fit_of = lru_cache(lambda heard: BatchFit(heard, receiver, building))
     heard, warnings = sound_part(heard, receiver)
-    problem = fit_of(heard)
+    problem = BatchFit(heard, receiver, building)
     fit = problem.solve()
     spots = problem.spots
     trust = float(expit(fit.log_evidence))
@@ -146,7 +143,7 @@ def _with_map(
     warnings += second_source_warnings(
         heard[_is_in_sight(heard.poses[:, :2], estimate, terrain)], estimate, receiver
     )
-    warnings += sign_warnings(heard, receiver, fit_of)
+    warnings += sign_warnings(problem)
     return _location(modes, method, belief, spots, warnings)
 
 

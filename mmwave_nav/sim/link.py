@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.geometry import Array, Pose, wrap_angle
+from mmwave_nav.geometry import Array, Pose, fold_forward, wrap_angle
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.receiver import QUANTITIES
 from mmwave_nav.parameters.sim import SimParameters
@@ -47,7 +47,7 @@ def receive(link: Link, antenna: Pose, parameters: Parameters, rng: np.random.Ge
         return Sweep()
     off_axis = wrap_angle(link.aoa - antenna.yaw - receiver.mount_yaw)
     if receiver.mirrors_behind:
-        off_axis = np.arcsin(np.sin(off_axis))
+        off_axis = fold_forward(off_axis)
     sector = math.radians(receiver.field_of_view_deg)
     seen = np.flatnonzero(np.abs(off_axis) <= sector / 2)
     spot = _Spot(antenna, sim)

@@ -198,6 +198,17 @@ def test_a_repeated_value_is_an_outage(command, log_of):
     assert result["bearings"] == 41 and "repeats its last value" in result["warnings"][0]
 
 
+def test_an_angle_that_is_stuck_leaves_the_ranges_beside_it(command, log_of):
+    columns = measured((7, 5))
+    aoa, range_m = columns["aoa_rad"], columns["range_m"]
+    aoa[20:] = aoa[20]
+    log = log_of(x=PLACES[:, 0], y=PLACES[:, 1], yaw_rad=0, aoa_rad=aoa, range_m=range_m)
+    result = command("locate", log)
+    assert [result["x"], result["y"]] == pytest.approx([7, 5], abs=0.15)
+    assert result["bearings"] == len(PLACES)
+    assert ["repeats its last value" in each for each in result["warnings"]] == [True]
+
+
 @pytest.mark.parametrize("name", ["aoa_rad", "range_m"])
 def test_a_second_transmitter_is_never_dropped_in_silence(command, log_of, name):
     is_ben = np.arange(len(PLACES)) % 3 == 0

@@ -72,8 +72,9 @@ class BatchFit:
         self, heard: Recording, receiver: ReceiverParameters, building: Building | None = None
     ) -> None:
         """`heard` must hold a sweep, and no outage."""
-        self._receiver = receiver
-        self._building = building
+        self.heard = heard
+        self.receiver = receiver
+        self.building = building
         self._traces = building is not None and heard.has_angles
         correlation_m = TRACED_CORRELATION_M if self._traces else CORRELATION_M
         self.spots = self._sample = Spots.of(heard, receiver, _MOST_SPOTS, correlation_m)
@@ -133,8 +134,8 @@ class BatchFit:
     def _box(self) -> tuple[Array, Array]:
         low = self.spots.positions.min(axis=0) - REACH_M
         high = self.spots.positions.max(axis=0) + REACH_M
-        if self._building:
-            grid = self._building.grid
+        if self.building:
+            grid = self.building.grid
             corners = grid.to_points(
                 np.multiply(grid.cells.shape, [(0, 0), (0, 1), (1, 0), (1, 1)])
             )
@@ -149,16 +150,16 @@ class BatchFit:
     def _log_prior(self, points: Array, size: float) -> Array:
         nearest = self.spots.distances(points).min(axis=1)
         prior = 1 / (1 + (nearest / NEAR_M) ** 2)
-        if self._building:
-            around = self._building.grid.values_at(points[:, None] + 3 * _blur(size) * NINTHS)
+        if self.building:
+            around = self.building.grid.values_at(points[:, None] + 3 * _blur(size) * NINTHS)
             prior *= np.where((around // OCCUPIED_FROM == 0).any(axis=1), 1.0, UNMAPPED_PRIOR)
         return np.log(prior)
 
     def _log_density(self, spots: Spots, noise: float, priors: tuple[Prior, Prior]) -> LogDensity:
         sweeps = spots.sweeps
-        levels = _measurements(spots, self._receiver, spots.weights)
+        levels = _measurements(spots, self.receiver, spots.weights)
         worth = TEMPERING if self._traces else spots.trust if sweeps.has_angles else 1.0
-        paths = _measurements(spots, self._receiver, worth * spots.weights)
+        paths = _measurements(spots, self.receiver, worth * spots.weights)
         anywhere = level_log_odds(np.empty((0, 2)), 0.0, levels, np.empty((0, 0)), LEVELS)
 
         def log_density(points: Array, size: float) -> Array:
@@ -176,14 +177,14 @@ class BatchFit:
 
     def _ways(self, points: Array, blur: float, spots: Spots, noise: float) -> Ways:
         none = np.empty((0, 0))
-        if self._building is None:
+        if self.building is None:
             return Ways(none, none, spots.distances(points) / UNKNOWN_SIGHT_M)
-        walls = np.column_stack([self._building.walls_between(p, points) for p in spots.positions])
+        walls = np.column_stack([self.building.walls_between(p, points) for p in spots.positions])
         if not self._traces:
             return Ways(none, none, walls)
-        receiver = replace(self._receiver, aoa_sigma=noise)
+        receiver = replace(self.receiver, aoa_sigma=noise)
         odds = [
-            sweep_odds(points, *spots.sweeps.step(row), self._building, receiver, blur)
+            sweep_odds(points, *spots.sweeps.step(row), self.building, receiver, blur)
             for row in range(len(spots))
         ]
         indirect, straight = np.ascontiguousarray(np.transpose(odds, (1, 2, 0)))

@@ -39,7 +39,7 @@ from mmwave_nav.estimation.batch.ways import (
 from mmwave_nav.estimation.sensor.measurement import clear_paths
 from mmwave_nav.estimation.sensor.model import Sensor
 from mmwave_nav.estimation.sensor.reflections import UNKNOWN_SIGHT_M
-from mmwave_nav.geometry import Array, Pose, direction, wrap_angle
+from mmwave_nav.geometry import Array, Pose, direction, fold_forward, wrap_angle
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping import raycasting
 from mmwave_nav.mapping.layout import Walls
@@ -176,5 +176,5 @@ def _corners(paths: Paths, plan: FloorPlan) -> Corners:
 def _is_heard(sensor: Sensor, bearings: Array) -> Mask:
     off_axis = wrap_angle(bearings - sensor.facing)
     if sensor.mirroring:
-        off_axis = np.arcsin(np.sin(off_axis))
+        off_axis = fold_forward(off_axis)
     return np.abs(off_axis) <= sensor.sector / 2

@@ -32,31 +32,25 @@ class BeliefGrid:
         self._passes = features.unpassed(count)
         self._terms = np.zeros((count, len(correction.RATES)), np.float32)
         self._density = np.ones(count)
-        self._openness_m = self._total_weight = 0.0
 
     def update(
         self, observation: Observation, grid: Grid, walls: Walls, receiver: ReceiverParameters
     ) -> Candidates | None:
         """None while the sweep waits for more from its spot."""
-        candidates = None
+        last = None
         for z in self._listener.hear(observation, receiver):
             view = self.map.view(np.array([z["x"], z["y"]]), grid, walls)
             given = z["uses"].astype(bool)
             z["uses"] = self.soundness.usable(given)
-            z["openness_m"] = self._mean_openness(view, z["weight"])
+            self._listener.history.add_openness(z, view.openness_m)
             self._move(view.blocks)
             expected = normalized(np.log(self._density * view.ways["area"]))
             echoes = self._echoes(z, view, walls)
             explanations, probability = self.take_in(z, view, echoes)
             faced = float(expected @ explanations["faced"])
             self.soundness.update(z, given, _odds_of_each(expected, explanations), faced)
-            straight = explanations["responsibility"][:, [SIGHT, THROUGH]].sum(axis=1)
-            spread = view.ways["blur"].astype(float) ** 2
-            posterior = view.posterior(probability)
-            candidates = Candidates(
-                view.sites, spread, probability, posterior, float(probability @ straight)
-            )
-        return candidates
+            last = view, explanations, probability
+        return _candidates(*last) if last else None
 
     def take_in(self, z: Measurement, view: View, echoes: Floats) -> tuple[Explanations, Array]:
         """Bayes' rule. Gives each block's explanation and probability."""
@@ -68,11 +62,6 @@ class BeliefGrid:
         self._density = normalized(log_density + self.states["evidence"])
         mass = self._density * ways["area"]
         return explanations, mass / mass.sum()
-
-    def _mean_openness(self, view: View, weight: float) -> float:
-        self._total_weight += weight
-        self._openness_m += weight / self._total_weight * (view.openness_m - self._openness_m)
-        return self._openness_m
 
     def _move(self, blocks: Blocks) -> None:
         if (blocks.corners != self._blocks.corners).any():
@@ -98,6 +87,13 @@ class BeliefGrid:
         kept, gained = correction.fading(z["weight"])
         self._terms = kept * self._terms + gained * self.model.correction(rows)
         return self._terms @ np.ones(len(kept), np.float32)
+
+
+def _candidates(view: View, explanations: Explanations, probability: Array) -> Candidates:
+    straight = explanations["responsibility"][:, [SIGHT, THROUGH]].sum(axis=1)
+    spread = view.ways["blur"].astype(float) ** 2
+    posterior = view.posterior(probability)
+    return Candidates(view.sites, spread, probability, posterior, float(probability @ straight))
 
 
 def _odds_of_each(expected: Array, explanations: Explanations) -> Array:

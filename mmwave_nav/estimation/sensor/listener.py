@@ -81,6 +81,7 @@ class History:
         self._heard_share: float | None = None
         self._start: tuple[float, float] | None = None
         self._roamed_m = 0.0
+        self._openness_m = self._total_weight = 0.0
 
     def add(self, z: Measurement) -> None:
         """Take it in, and fill in its fields of history."""
@@ -97,6 +98,12 @@ class History:
         z["floor_db"] = self._floor_db = np.fmin(self._floor_db, z["levels_db"][0])
         if math.isfinite(self._peak_db):
             self._follow_level(z)
+
+    def add_openness(self, z: Measurement, openness_m: float) -> None:
+        """The same for the distance to the walls where it was measured."""
+        self._total_weight += z["weight"]
+        self._openness_m += z["weight"] / self._total_weight * (openness_m - self._openness_m)
+        z["openness_m"] = self._openness_m
 
     def _follow_level(self, z: Measurement) -> None:
         level, weight = np.fmax(z["levels_db"][0], self._floor_db), z["weight"]
@@ -123,7 +130,7 @@ class Listener:
     def __init__(self) -> None:
         self._novelty = Novelty()
         self._pulses = Pulses()
-        self._history = History()
+        self.history = History()
         self._pool: list[Measurement] = []
         self._has_heard = False
         self._hears_behind = False
@@ -144,7 +151,7 @@ class Listener:
             pools.append(self._take_pool())
         measurements = [pooled(pool, receiver.spot_correlation) for pool in pools]
         for each in measurements:
-            self._history.add(each)
+            self.history.add(each)
         return measurements
 
     def _measure(self, observation: Observation, receiver: ReceiverParameters) -> Measurement:
