@@ -19,6 +19,12 @@ def fold_forward(off_axis: Any) -> Any:
     return np.arcsin(np.sin(off_axis))
 
 
+def span(angles: Array) -> float:
+    """The width of the narrowest arc that holds all these angles."""
+    ordered = np.sort(angles % math.tau)
+    return float(math.tau - np.diff(ordered, append=ordered[0] + math.tau).max())
+
+
 def direction(angle: ArrayLike) -> Array:
     """Unit vectors, in a last axis of two."""
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1)

@@ -9,11 +9,14 @@ from mmwave_nav import Grid, Parameters, Pose, Sweep
 from mmwave_nav.cli.main import main
 from mmwave_nav.estimation.belief import CHI2_95
 from mmwave_nav.files.csv_file import read_table
+from mmwave_nav.files.map_writer import write_map
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.recordings.bag_writer import write_bag
 from mmwave_nav.recordings.bearing_log import read_bearing_log
 from mmwave_nav.recordings.locate import locate
 from mmwave_nav.sim.buildings import built_in
+from mmwave_nav.sim.floor_plans import draw_floor
+from mmwave_nav.sim.simulator import Simulator
 
 X, YAW = np.linspace(0, 4, 9), np.linspace(-3, 3, 9)
 AOA = np.arctan2(3, 2 - X) - YAW
@@ -94,6 +97,23 @@ def test_a_simulated_drive_through_a_building_with_its_map(command, tmp_path):
     assert [result["x"], result["y"]] == pytest.approx(scenario.transmitter, abs=0.75)
     miss = np.subtract([result["x"], result["y"]], scenario.transmitter)
     assert miss @ np.linalg.solve(result["covariance"], miss) < 5.99
+
+
+def test_a_drive_down_a_corridor_does_not_take_a_door_for_the_transmitter(command, tmp_path):
+    rng = np.random.default_rng([3, 29])
+    floor = draw_floor(rng)
+    start, transmitter = floor.draw_search("floor", rng)
+    parameters = Parameters().updated({"sim.aoa_sigma": 0.1})
+    simulator = Simulator(floor.furnished, start, transmitter, parameters, walls=floor.walls)
+    write_map(tmp_path / "map.yaml", floor.furnished)
+    with write_bag(tmp_path / "bag", parameters) as bag:
+        for step, place in enumerate(np.linspace((9.4, 5.8), (21.9, 7.1), 50), start=1):
+            simulator.place_robot(Pose(*place))
+            bag.add(step, simulator.pose, simulator.sweep())
+    noise = "receiver.aoa_sigma=0.1"
+    result = command("locate", tmp_path / "bag", "--map", tmp_path / "map.yaml", "--set", noise)
+    miss = np.subtract([result["x"], result["y"]], transmitter)
+    assert miss @ np.linalg.solve(result["covariance"], miss) < CHI2_95
 
 
 TAGS = {"<b>$\\x$": (2, 3), "\x1b[2J": (1, -2)}
