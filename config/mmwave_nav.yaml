@@ -32,7 +32,8 @@
       array: "mikrotik_wap60g"  # read at start
       # Each element's own phase, from `mmwave-nav calibrate --array`.
       array_phases_deg: ""  # read at start
-      # The transmitter to search for. If empty, the first one that is heard.
+      # The transmitter to search for. If empty, the first one that is heard in each search, until
+      # it has been silent for 15 s.
       transmitter_id: ""
       # Which of angle, level and range the radio gives, with spaces between, for the simulator to
       # report. Empty means angles and levels, or angles alone from raw phases.
@@ -82,10 +83,10 @@
       arrival_radius: 0.5  # 0.3 to 5 m
       # How sure the robot must be that it is so near.
       arrival_confidence: 0.99  # 0.5 to 0.9999
-      # A place is worth its probability over its distance plus this. Less favours near places.
+      # Added to the distance of each place when goals are weighed. Less favours near places.
       distance_offset: 2.0  # 0.1 to 100 m
-      # Extra worth, as a share, of keeping to the last goal's direction. It grows fourfold with
-      # each reversal.
+      # Scales the price of turning back or changing the target. That price grows while the robot is
+      # on old ground.
       hysteresis: 0.5  # 0 to 10
       # The belief strategy's cost of uncertainty along a path.
       covariance_weight: 0.0  # 0 to 1000

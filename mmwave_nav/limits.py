@@ -1,5 +1,8 @@
 """The largest inputs that are accepted. Past these comes a refusal, not a long wait."""
 
+from collections.abc import Callable
+from functools import lru_cache
+
 MAP_CELLS = 64_000_000
 IMAGE_BYTES = 300_000_000
 """Of a map's image file: `MAP_CELLS` pixels of an ASCII PGM fit."""
@@ -14,8 +17,10 @@ BEAMS = 1024
 ARRAY_ELEMENTS = 256
 TRANSMITTER_IDS = 64
 """That one receiver tells apart."""
+TABLE_ROWS = 1000
+"""Of a search for several. Beyond these, the ids that went first are dropped."""
 TOO_MANY_IDS = (
-    f"more than the limit of {TRANSMITTER_IDS} transmitters are heard; "
+    f"more than the limit of {TRANSMITTER_IDS} transmitters are heard at once; "
     "the later ones are passed over"
 )
 BAG_MESSAGES = 5_000_000
@@ -40,3 +45,8 @@ class RateLimit:
             return False
         self._allowance -= 1
         return True
+
+
+def rate_limits() -> Callable[[str], RateLimit]:
+    """One for each id, of which only the newest are kept."""
+    return lru_cache(2 * TRANSMITTER_IDS)(lambda transmitter_id: RateLimit())

@@ -62,7 +62,7 @@ class Pipeline:
         walls = self._fit_walls(pose, grid)
         tracks = self.tracker.update(antenna, observations, grid, walls)
         decision = self.planner.plan(pose, tracks, grid, walls, scan, time)
-        self.tracker.retire(targets.found)
+        self.tracker.retire(targets.answered)
         self._warn()
         self._shown = tracks.get(targets.target or ANYONE, tracks[ANYONE])
         return decision

@@ -5,7 +5,7 @@ std_msgs/Header header
 
 Search search
 
-# searching, found, no_transmitter or unreachable; and why, for a person.
+# searching, found, located, no_transmitter or unreachable; and why, for a person.
 string outcome
 string reason
 

@@ -8,6 +8,8 @@ string HEARD=heard
 string TARGET=target
 # The robot has stood at it.
 string FOUND=found
+# Its place is known, but the robot cannot stand there or cannot prove that it does.
+string LOCATED=located
 # The robot has given up on it: no route leads there, or it has stopped sending.
 string UNREACHABLE=unreachable
 

@@ -10,7 +10,7 @@ from mmwave_nav import Grid, InputError, Navigator, Outcome, Parameters, Pose, S
 from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.estimation.belief import CHI2_95
 from mmwave_nav.geometry import bearing, points_along
-from mmwave_nav.planning.search.goals import Outlook
+from mmwave_nav.planning.search.outlook import Outlook
 from mmwave_nav.planning.strategy import Goal, Strategy
 from mmwave_nav.sim.simulator import Simulator
 
@@ -188,3 +188,11 @@ def test_the_bearings_of_a_wearer_who_walks_past_are_no_arrival():
             position = points_along(decision.path, 0.022)
     assert decision.arrived
     assert math.dist(position, tag) < 0.5
+
+
+def test_a_robot_that_is_shut_in_does_not_say_that_nobody_is_there():
+    cells, navigator = three_rooms().cells, Navigator(settings())
+    navigator.step(START, Sweep(), Grid(cells, 0.05), time=0)
+    cells[:, 60:63] = cells[:, 120:123] = 100
+    steps = (navigator.step(Pose(4.5, 2.5), Sweep(), Grid(cells, 0.05), time=t) for t in range(60))
+    assert next(each for each in steps if each.finished).outcome is Outcome.UNREACHABLE

@@ -134,7 +134,7 @@ class _Search:
             self._steps.append(step)
             record_step(self.recorder, step, self._navigator, self._simulator)
             for each in step.decision.transmitters:
-                if each.found and each.id not in announced:
+                if each.is_answered and each.id not in announced:
                     announced.add(each.id)
                     tqdm.write(announcement(each), file=sys.stderr)
             x, y, _ = step.pose

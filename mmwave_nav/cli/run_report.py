@@ -10,6 +10,8 @@ from mmwave_nav.visualization import findings
 def report_one(result: SearchResult) -> Report:
     if result.found:
         verdict = "Found the transmitter"
+    elif result.located:
+        verdict = f"Located the transmitter {result.decision.reason},"
     elif result.false_stop:
         verdict = "Not found: stopped at the wrong place"
     elif result.decision.finished:

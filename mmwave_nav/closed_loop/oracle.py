@@ -6,7 +6,6 @@ from collections.abc import Callable
 from mmwave_nav.geometry import Array
 from mmwave_nav.planning.decision import Outcome
 from mmwave_nav.planning.strategy import Ending, Goal, Situation, Strategy
-from mmwave_nav.sim.simulator import REACHED_M
 
 
 class Oracle(Strategy):
@@ -25,7 +24,7 @@ class Oracle(Strategy):
         if self._has_arrived:
             is_there = self._has_arrived()
         else:
-            is_near = math.dist(here, transmitter) <= REACHED_M
+            is_near = math.dist(here, transmitter) <= situation.parameters.arrival_radius
             is_there = is_near and situation.terrain.is_visible(here, transmitter)
         if is_there:
             return Ending(Outcome.FOUND, "at the transmitter")

@@ -12,7 +12,7 @@ from mmwave_nav.closed_loop.loop import MAX_STEPS, Searcher, Step, closed_loop
 from mmwave_nav.estimation.belief import CHI2_95
 from mmwave_nav.geometry import Array
 from mmwave_nav.navigator import Pipeline
-from mmwave_nav.planning.decision import Decision, Outcome
+from mmwave_nav.planning.decision import Decision, Outcome, State
 from mmwave_nav.planning.ipddp.result import Status
 from mmwave_nav.radio.observation import LinkState, Observation
 from mmwave_nav.sim.link import Link
@@ -75,6 +75,8 @@ class SearchResult(Result):
     """At some time near enough to the transmitter, with no wall between."""
     found: bool = False
     """The navigator itself declared arrival at such a spot."""
+    located: bool = False
+    """It ended as `located`, and named the right place."""
     length_m: float = 0.0
     """Driven until first reached; all that was driven if never."""
     start_link_state: LinkState = LinkState.OUTAGE
@@ -91,12 +93,14 @@ class SearchResult(Result):
 
     @property
     def false_stop(self) -> bool:
-        return self.decision.arrived and not self.found
+        return self.outcome.is_answer and not (self.found or self.located)
 
     def add(self, step: Step, simulator: Simulator) -> None:
         super().add(step, simulator)
         decision = step.decision
         self.found = decision.arrived and simulator.at_transmitter
+        if decision.outcome is Outcome.LOCATED and decision.transmitter:
+            self.located = simulator.is_located(FIRST, decision.transmitter.position)
         if decision.replanned and decision.solver_status:
             self.solves += 1
             if decision.solver_status == Status.CONVERGED.text:
@@ -123,6 +127,7 @@ class SearchResult(Result):
         return {
             "reached": self.reached,
             "found": self.found,
+            "located": self.located,
             "false_stop": self.false_stop,
             "length_m": self.length_m,
             "start_link_state": self.start_link_state.name.lower(),
@@ -141,17 +146,24 @@ class TourResult(Result):
 
     finds: dict[str, bool] = field(default_factory=dict)
     """For each id at which arrival was declared: whether the robot truly stood there."""
+    located: dict[str, bool] = field(default_factory=dict)
+    """For each id that was located: whether at the right place."""
     left_behind: set[str] = field(default_factory=set)
     ran_over: set[str] = field(default_factory=set)
     """The finds that the robot had left, and came back to within `RAN_OVER_M` of."""
 
     @property
     def false_stops(self) -> list[str]:
-        return [name for name, is_true in self.finds.items() if not is_true]
+        return [name for name, is_true in (self.finds | self.located).items() if not is_true]
 
     def add(self, step: Step, simulator: Simulator) -> None:
         super().add(step, simulator)
         touching_m = simulator.parameters.robot.radius + RAN_OVER_M
+        for each in step.decision.transmitters:
+            if each.state is State.LOCATED and each.estimate:
+                self.located.setdefault(
+                    each.id, simulator.is_located(each.id, each.estimate.position)
+                )
         for name in (each.id for each in step.decision.transmitters if each.found):
             self.finds.setdefault(name, simulator.is_at(name))
             if math.dist(simulator.pose.position, simulator.transmitters[name]) >= touching_m:
@@ -161,7 +173,8 @@ class TourResult(Result):
 
     def measures(self) -> dict[str, Any]:
         return {
-            "finds": len(self.finds) - len(self.false_stops),
+            "finds": sum(self.finds.values()),
+            "located": sum(self.located.values()),
             "false_stops": len(self.false_stops),
             "ran_over": len(self.ran_over),
             **super().measures(),

@@ -7,12 +7,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from mmwave_nav.geometry import Array, Pose
+from mmwave_nav.geometry import Array, Pose, rotation
 
 CHI2_95 = 5.991
 """The squared Mahalanobis distance that bounds a 95% ellipse in the plane."""
-SUPPORT, SUPPORT_RADIUS = 0.7, 0.6
-"""The grid bears a filter out if it has this probability within these metres of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,21 +64,20 @@ class Posterior:
     resolution: float
     origin: Pose
 
-    def within(self, radius: float, point: Array) -> float:
-        """The probability of the cells whose centres lie within `radius` of a point."""
-        (east, north), yaw = (point - self.origin.position).tolist(), self.origin.yaw
-        cos, sin = math.cos(yaw), math.sin(yaw)
+    def around(self, radius: float, point: Array) -> tuple[float, Array]:
+        """The probability of the cells within `radius` of a point, and where it peaks."""
         up, across = (
             (np.arange(size) + 0.5) * self.resolution - middle
             for size, middle in zip(
-                self.probability.shape,
-                (north * cos - east * sin, east * cos + north * sin),
-                strict=True,
+                self.probability.shape, self.origin.to_local(point)[::-1], strict=True
             )
         )
         rows, columns = (slice(*side.searchsorted((-radius, radius))) for side in (up, across))
         is_near = np.hypot(up[rows, None], across[columns]) < radius
-        return float(self.probability[rows, columns][is_near].sum())
+        near = self.probability[rows, columns].astype(float) * is_near
+        peak = near**2 / ((near**2).sum() + 1e-300)
+        offset = peak.sum(axis=0) @ across[columns], peak.sum(axis=1) @ up[rows]
+        return float(near.sum()), point + rotation(self.origin.yaw) @ offset
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,10 +93,3 @@ class Belief:
         """The line-of-sight filter's estimate."""
         direct = (each.estimate for each in self.hypotheses if each.propagation is Propagation.LOS)
         return next(direct, None)
-
-    def borne_out(self, estimate: Estimate | None, least: float = SUPPORT) -> Estimate | None:
-        """The estimate, if the grid has that much probability around it."""
-        if estimate is None or self.posterior is None:
-            return None
-        support = self.posterior.within(SUPPORT_RADIUS, estimate.position)
-        return estimate if support > least else None

@@ -38,6 +38,13 @@ class Estimator:
         """Which of the radio's quantities are ignored, in words that lead to the fix."""
         return self.grid.soundness.warnings if self.grid else []
 
+    def sound_part(self, observation: Observation) -> Observation:
+        """Without the quantities that are ignored."""
+        sweep = (
+            self.grid.soundness.sound_part(observation.sweep) if self.grid else observation.sweep
+        )
+        return observation if sweep is observation.sweep else replace(observation, sweep=sweep)
+
     def update(self, observation: Observation, grid: Grid, walls: Walls) -> Belief:
         """A sweep from beyond the map's border has a wrong pose, and changes nothing."""
         if grid.covers(observation.pose.position):
@@ -55,7 +62,7 @@ class Estimator:
         candidates = self._candidates = news or self._candidates
         if candidates is None or not self._has_heard:
             return Belief(posterior=candidates.posterior if candidates else None)
-        sound = replace(observation, sweep=self.grid.soundness.sound_part(observation.sweep))
+        sound = self.sound_part(observation)
         hypotheses = self._bank.update(sound, walls, candidates.estimate, candidates.straight)
         belief = Belief(None, hypotheses, candidates.posterior)
         return replace(belief, transmitter=candidates.refined_by(belief.line_of_sight))

@@ -2,11 +2,13 @@
 
 There is always a track for `ANYONE`. In a search for one transmitter it takes in every sweep. In a
 search by id it hears only silence, and each new id starts as a copy of it. A receiver reports only
-what it hears, so the silence of the other ids is filled in.
+what it hears, so the silence of the other ids is filled in. An id whose silence outlasts what was
+heard of it goes dormant: it costs no time, and gives its place to a new id if there is no other.
 """
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
@@ -30,6 +32,8 @@ UNNAMED = "unnamed"
 """The id of a transmitter whose sweeps carry none."""
 SILENT_METRES, SILENT_RADIANS = 0.2, 0.5
 """An id counts as silent when the antenna has moved or turned this much with no sweep of it."""
+MOST_SILENCES = 40
+"""Of those, after which any id is dormant. One that was heard less often is so sooner."""
 
 logger = logging.getLogger(__name__)
 
@@ -53,6 +57,7 @@ class Tracker:
         self._roster = Roster(request.ids)
         self._tracks: dict[str, Track] = {}
         self._retired: set[str] = set()
+        self._silences_left: Counter[str] = Counter()
         self._is_full = False
         self.problem = ""
         """What is wrong with the radio's numbers, in words that lead to the fix; or empty."""
@@ -61,20 +66,22 @@ class Tracker:
         self, antenna: Pose, observations: Mapping[str, Observation], grid: Grid, walls: Walls
     ) -> dict[str, Track]:
         """Take in a sweep for any number of ids. Gives all tracks, in the order first heard."""
-        news = {
-            name: observation
-            for heard, observation in observations.items()
-            if (name := self._track_for(heard, observation)) is not None
-        }
+        news: dict[str, Observation] = {}
+        for heard, observation in observations.items():
+            if (name := self._track_for(heard, observation)) is not None:
+                news[name] = observation
+                if len(observation.sweep):
+                    self._silences_left[name] = min(self._silences_left[name] + 2, MOST_SILENCES)
         silence = Observation(antenna, Sweep(), np.eye(len(LinkState))[LinkState.OUTAGE])
-        for name, estimator in self.estimators.items():
-            last = self._tracks.get(name)
-            if name in news or last is None or _has_left(last.observation.pose, antenna):
-                observation = news.get(name, silence)
-                estimator.parameters = self.parameters
-                estimator.position_sigma = self.position_sigma
-                belief = estimator.update(observation, grid, walls)
-                self._tracks[name] = Track(observation, belief, last.updates + 1 if last else 1)
+        for name in self.estimators:
+            observation, last = news.get(name, silence), self._tracks.get(name)
+            has_left = last is None or _has_left(last.observation.pose, antenna)
+            if len(observation.sweep) or (
+                not self._is_dormant(name) and (has_left or name in news)
+            ):
+                self._take_in(name, observation, grid, walls)
+                if has_left and not len(observation.sweep):
+                    self._silences_left[name] = max(self._silences_left[name] - 1, 0)
         warnings = {text for each in self.estimators.values() for text in each.warnings}
         self.problem = "; ".join(sorted(warnings))
         return dict(self._tracks)
@@ -87,6 +94,22 @@ class Tracker:
             self.estimators.pop(name, None)
             self._tracks.pop(name, None)
 
+    def _take_in(self, name: str, observation: Observation, grid: Grid, walls: Walls) -> None:
+        estimator, last = self.estimators[name], self._tracks.get(name)
+        estimator.parameters = self.parameters
+        estimator.position_sigma = self.position_sigma
+        belief = estimator.update(observation, grid, walls)
+        updates = last.updates + 1 if last else 1
+        self._tracks[name] = Track(estimator.sound_part(observation), belief, updates)
+
+    def _is_dormant(self, name: str) -> bool:
+        return name != ANYONE and not self._silences_left[name]
+
+    def _make_room(self) -> None:
+        if gone := next(filter(self._is_dormant, self.estimators), None):
+            self._roster.remove(gone)
+            del self.estimators[gone], self._tracks[gone], self._silences_left[gone]
+
     def _track_for(self, heard: str, observation: Observation) -> str | None:
         """The track that takes this sweep, if one does. An outage starts no track."""
         if not self.request.by_id:
@@ -97,6 +120,8 @@ class Tracker:
         heard = heard.strip() or UNNAMED
         if heard not in self._roster and (is_outage or self.request.ids):
             return None
+        if self._roster.enrol(heard) is None:
+            self._make_room()
         name = self._roster.enrol(heard)
         if name is None and not self._is_full:
             self._is_full = True

@@ -74,6 +74,11 @@ class Lattice:
         )
         return (rows[:, None] * self.shape[1] + columns).ravel()
 
+    def cells_at(self, points: Array) -> Indices:
+        """The cell of each point, or the nearest one on the border."""
+        rows, columns = (np.floor(points[:, ::-1] / SPACING).astype(int) - self.corner).T
+        return np.ravel_multi_index((rows, columns), self.shape, mode="clip").astype(np.int32)
+
     def paste(self, values: Field, corner: ArrayLike, target: Field) -> None:
         """Copy a block of cells that starts at `corner` into an array of this lattice's shape."""
         shift = np.subtract(corner, self.corner)

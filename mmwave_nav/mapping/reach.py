@@ -19,19 +19,33 @@ UNKNOWN_DEPTH = 8.0
 """Metres that a route may run through unknown space."""
 SURROUNDINGS = 14_000
 """Cells, which make 875 m². The search stops at so many, so that no map's size adds to its cost."""
-UNKNOWN_DOUBT, NARROW_DOUBT, WALL_DOUBT = 0.3, 4.0, 12.0
-"""Metres charged for each metre in unknown space: anywhere, besides in a gap, and besides where
-a wall may go on."""
 WIDE = 0.4
 """Metres of clearance from which a gap is not narrow."""
 LONG_WALL = 2.0
-"""Metres. A wall is taken to go on for this many times its length; a shorter one less surely."""
+"""Metres. A shorter wall goes on less surely."""
 NEAR_WALL = 25.0
 """Metres from the robot within which that is done."""
 _LOOK_AHEAD = 1.0
 _BUCKETS, _BUCKET_WIDTH = 128, 0.125
 
 Floats = NDArray[np.float32]
+
+
+class Doubts(NamedTuple):
+    """Metres charged for each metre in unknown space."""
+
+    anywhere: float
+    in_a_gap: float
+    on_a_wall: float
+    """Where one may go on, which it does for so many times its length, up to so many metres."""
+    wall_lengths: float
+    wall_m: float
+
+
+FOR_WAVES = Doubts(anywhere=0.3, in_a_gap=4.0, on_a_wall=12.0, wall_lengths=2.0, wall_m=8.0)
+"""The belief model was fitted with these."""
+FOR_DRIVING = Doubts(anywhere=1.5, in_a_gap=4.0, on_a_wall=20.0, wall_lengths=4.0, wall_m=14.0)
+"""A room seldom has a second door, so a robot does well to keep to the corridors that it knows."""
 
 
 class Reach(NamedTuple):
@@ -61,6 +75,7 @@ def reach_from(
     walls: Walls | None = None,
     depth: float = UNKNOWN_DEPTH,
     most_cells: float = SURROUNDINGS,
+    doubts: Doubts = FOR_WAVES,
 ) -> Reach:
     terrain = lattice.terrain
     size = lattice.shape[0] * lattice.shape[1]
@@ -78,10 +93,10 @@ def reach_from(
     x, y = float(position[0]), float(position[1])
     suspected = np.zeros(lattice.shape, np.float32)
     if walls:
-        _continue_walls(suspected, walls.segments, *lattice.origin[:2], x, y)
+        _continue_walls(suspected, walls.segments, *lattice.origin[:2], x, y, doubts)
     first = _first_cells(lattice, position)
     limits = float(depth), float(most_cells)
-    count = _spread(lattice.graph, reach, x, y, first, suspected.ravel(), limits)
+    count = _spread(lattice.graph, reach, x, y, first, suspected.ravel(), limits, doubts)
     return reach._replace(cells=reach.cells[:count])
 
 
@@ -108,7 +123,13 @@ def bin_of(bearing: float, bins: int) -> int:
 
 @kernel
 def _continue_walls(
-    suspected: Floats, segments: Array, left: float, bottom: float, x: float, y: float
+    suspected: Floats,
+    segments: Array,
+    left: float,
+    bottom: float,
+    x: float,
+    y: float,
+    doubts: Doubts,
 ) -> None:
     """From 0 to 1, how surely each cell lies on the unseen rest of a wall that ends near (x, y)."""
     for wall in range(len(segments)):
@@ -120,7 +141,7 @@ def _continue_walls(
             length = math.hypot(run, rise)
             if not 0 < length < math.inf:
                 continue
-            farthest = min(LONG_WALL * length, UNKNOWN_DEPTH)
+            farthest = min(doubts.wall_lengths * length, doubts.wall_m)
             sureness = min(length / LONG_WALL, 1.0)
             for quarter in range(int(4 * farthest / SPACING)):
                 beyond = quarter * SPACING / 4
@@ -140,6 +161,7 @@ def _spread(
     first: Indices,
     suspected: Floats,
     limits: tuple[float, float],
+    doubts: Doubts,
 ) -> int:
     """Dijkstra's search, with costs sorted into a ring of buckets: far quicker than a heap."""
     height, width = graph.links.shape
@@ -192,7 +214,7 @@ def _spread(
             if NEIGHBOURS[bit, 0] and NEIGHBOURS[bit, 1]:  # It must not slip through a corner.
                 beside = cell + NEIGHBOURS[bit, 1], other - NEIGHBOURS[bit, 1]
                 wall = max(wall, min(suspected[beside[0]], suspected[beside[1]]))
-            rate = UNKNOWN_DOUBT + WALL_DOUBT * wall + NARROW_DOUBT * narrowness
+            rate = doubts.anywhere + doubts.on_a_wall * wall + doubts.in_a_gap * narrowness
             new_doubt = doubt[cell] + unseen * rate
             cost = length[cell] + step + new_doubt
             if cost < length[other] + doubt[other] - 1e-4:

@@ -1,7 +1,7 @@
 """Reads the receiver, and pairs each sweep with the pose at its own stamp."""
 
 import time
-from collections import defaultdict, deque
+from collections import deque
 from typing import Any, NamedTuple
 
 import mmwave_nav.msg as msg
@@ -17,7 +17,6 @@ from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.mounting import levelled
 from mmwave_nav.radio.receiver import SILENCE_S, Reading, Receiver
 from mmwave_nav.radio.sweep import Sweep
-from mmwave_nav.radio.transmitters import Roster
 
 POLL_PERIOD, POSE_PERIOD = 0.01, 0.2
 
@@ -40,7 +39,7 @@ class IngestionNode(StageNode):
         self.receiver = Receiver(self.parameters)
         self._poses = PoseSource(self)
         self._waiting: deque[_Waiting] = deque()
-        self._rates: dict[str, limits.RateLimit] = defaultdict(limits.RateLimit)
+        self._rate_of = limits.rate_limits()
         self._search_id = ""
         self._output = self.advertise(topics.POSED_SWEEP)
         self.subscribe(topics.SEARCH, self._on_search)
@@ -65,8 +64,7 @@ class IngestionNode(StageNode):
     def _on_search(self, search: msg.Search) -> None:
         if search.id != self._search_id:
             self._search_id = search.id
-            self.receiver.several = Roster(search.ids) if search.several else None
-            self._rates.clear()
+            self.receiver.begin(search.ids if search.several else None)
 
     def _on_sweep(self, serialized: bytes) -> None:
         if self.parameters.receiver.source != "topic":
@@ -74,7 +72,7 @@ class IngestionNode(StageNode):
         message = read_sweep(serialized)
         stamp = to_seconds(message.header.stamp) or self.now()
         if reading := self.receiver.accept(to_sweep(message), stamp, message.transmitter_id):
-            if not self._rates[reading.transmitter_id].admit(time.monotonic()):
+            if not self._rate_of(reading.transmitter_id).admit(time.monotonic()):
                 raise InputError(f"over the limit of {limits.MESSAGE_RATE_HZ} sweeps a second")
             self._take(reading, message.header.frame_id)
             self._pair()

@@ -32,6 +32,8 @@ class PlannerNode(StageNode):
         *("search.", "paper.", "trajectory.", "circles.", "recovery.", "robot.", "ros.map_"),
         *("follower.max_speed", "follower.max_turn_rate"),
         *("receiver.aoa_sigma", "receiver.field_of_view_deg", "receiver.mount_yaw"),
+        *("receiver.mirrors_behind", "receiver.level_sigma_db", "receiver.spot_correlation"),
+        *("receiver.range_sigma", "receiver.range_offset_sigma"),
     )
 
     def __init__(self, **options: Any) -> None:

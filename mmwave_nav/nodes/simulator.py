@@ -35,6 +35,7 @@ class SimulatorNode(StageNode):
     role = "simulator"
     declares = (
         *("sim.", "ros.sim_", "robot.radius", "follower.rate", "follower.output"),
+        "search.arrival_radius",
         *("ros.pose_source", "ros.map_frame", "ros.odom_frame", "ros.base_frame"),
         *("receiver.field_of_view_deg", "receiver.mount_", "receiver.mirrors_behind"),
         *("receiver.aoa_sign", "receiver.aoa_zero", "receiver.snr_offset_db", "receiver.latency"),

@@ -125,7 +125,7 @@ class TaskNode(StageNode):
 
     def _report_finds(self, task: _Task) -> None:
         """They join the search, so a node that restarts does not seek them again."""
-        finds = [each for each in task.decision.transmitters if each.found]
+        finds = [each for each in task.decision.transmitters if each.is_answered]
         if (news := finds[len(task.search.found) :]) and not task.handle.is_cancel_requested:
             task.search.found = [transmitter_message(each) for each in finds]
             self._searches.publish(task.search)

@@ -44,6 +44,11 @@ class Parameters:
     recovery: RecoveryParameters = field(default_factory=RecoveryParameters)
     sim: SimParameters = field(default_factory=SimParameters)
 
+    @property
+    def arrival_radius(self) -> float:
+        """The one in force. It leaves 0.3 m beyond the robot's edge, to judge a place from."""
+        return max(self.search.arrival_radius, self.robot.radius + 0.3)
+
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Parameters":
         """Read a ROS parameter file. What it leaves out keeps its default."""

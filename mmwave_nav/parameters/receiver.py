@@ -50,7 +50,10 @@ class ReceiverParameters(Section):
         live=False,
     )
     transmitter_id: str = parameter(
-        "", "The transmitter to search for. If empty, the first one that is heard.", is_id=True
+        "",
+        "The transmitter to search for. If empty, the first one that is heard in each search, "
+        "until it has been silent for 15 s.",
+        is_id=True,
     )
     measures: str = parameter(
         "",

@@ -28,14 +28,14 @@ class SearchParameters(Section):
     )
     distance_offset: float = parameter(
         2.0,
-        "A place is worth its probability over its distance plus this. Less favours near places.",
+        "Added to the distance of each place when goals are weighed. Less favours near places.",
         unit="m",
         bounds=(0.1, 100.0),
     )
     hysteresis: float = parameter(
         0.5,
-        "Extra worth, as a share, of keeping to the last goal's direction. It grows fourfold with "
-        "each reversal.",
+        "Scales the price of turning back or changing the target. That price grows while the robot "
+        "is on old ground.",
         bounds=(0.0, 10.0),
     )
     covariance_weight: float = parameter(

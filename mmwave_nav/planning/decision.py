@@ -15,10 +15,18 @@ class Outcome(str, Enum):
 
     SEARCHING = "searching"
     FOUND = "found"
+    """The robot stands at the transmitter, on its side of every wall."""
+    LOCATED = "located"
+    """It knows the place, but cannot stand there or cannot prove that it does."""
     NO_TRANSMITTER = "no_transmitter"
     """Everything within reach was explored, and nothing was heard."""
     UNREACHABLE = "unreachable"
     """A transmitter is heard, but no route leads to it; or the robot is stuck for good."""
+
+    @property
+    def is_answer(self) -> bool:
+        """Whether it says where the transmitter is."""
+        return self in (Outcome.FOUND, Outcome.LOCATED)
 
 
 class Failure(Enum):
@@ -45,6 +53,8 @@ class State(str, Enum):
     TARGET = "target"
     """The robot is on its way to it."""
     FOUND = "found"
+    LOCATED = "located"
+    """Its place is known, but the robot cannot stand there or cannot prove that it does."""
     UNREACHABLE = "unreachable"
     """It was given up: no route leads there, or it has stopped sending."""
 
@@ -61,6 +71,10 @@ class Transmitter:
     @property
     def found(self) -> bool:
         return self.state is State.FOUND
+
+    @property
+    def is_answered(self) -> bool:
+        return self.state in (State.FOUND, State.LOCATED)
 
 
 @dataclass(frozen=True, eq=False)

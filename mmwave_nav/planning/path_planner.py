@@ -125,6 +125,8 @@ class PathPlanner:
             clearance = terrain.least_clearance(route.points)
             return _Plan(goal, seed, clearance, route.complete, circles=np.empty((0, 3)))
         circles = self._circles_beside(route.points, position_sigma)
+        if goal.hypothesis and goal.keep_out_m:
+            circles = np.vstack([circles, (*goal.hypothesis.estimate.position, goal.keep_out_m)])
         self.optimizer.parameters = self.parameters
         trajectory = self.optimizer.optimize(
             route.points,

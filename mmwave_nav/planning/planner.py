@@ -11,11 +11,11 @@ from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.behaviours import Context
 from mmwave_nav.planning.clock import Clock
-from mmwave_nav.planning.decision import Decision, Failure, Outcome, Transmitter
+from mmwave_nav.planning.decision import Decision, Failure, Transmitter
 from mmwave_nav.planning.path_planner import PathPlanner
 from mmwave_nav.planning.progress import ProgressChecker
 from mmwave_nav.planning.recovery import Recovery
-from mmwave_nav.planning.several.tour import Tour
+from mmwave_nav.planning.search.tour import Tour
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy, load_strategy
 from mmwave_nav.planning.targets import TargetTable
 from mmwave_nav.radio.request import ANYONE, Request
@@ -62,12 +62,13 @@ class Planner:
         time: float | None = None,
     ) -> Decision:
         period = self._tick(pose, time)
-        self.targets.update(tracks, self._clock.now)
+        self.targets.update(tracks, pose.position, self._clock.now)
         stalled = self._progress.check(self._last, pose, period, self.parameters)
         if fault := self._update_costmap(pose, grid, scan, period):
             decision = self._recover(stalled or Decision.staying(fault))
         else:
             choice = self._choose(pose, walls)
+            self.targets.follow(grid)
             self._keep_off_finds(pose)
             decision = self._act_on(choice, pose, stalled)
         self._last = decision
@@ -117,14 +118,14 @@ class Planner:
         )
         choice = self.strategy.choose(situation)
         self._arrival = None
-        if isinstance(choice, Ending) and choice.outcome is Outcome.FOUND:
+        if isinstance(choice, Ending) and choice.outcome.is_answer:
             self._arrival = pose, choice
         return choice
 
     def _keep_off_finds(self, pose: Pose) -> None:
         if self.targets.deferrals:  # A find in a doorway may be why a target took so long.
             self.costmap.squeeze_past_finds()
-        found = self.targets.found.values()
+        found = self.targets.answered.values()
         places = {each.id: each.estimate.position for each in found if each.estimate}
         self.costmap.keep_off(places, pose.position)
 
@@ -132,8 +133,9 @@ class Planner:
         self, choice: Goal | Look | Ending, pose: Pose, stalled: Decision | None
     ) -> Decision:
         """In the order of precedence."""
-        if isinstance(choice, Ending) and choice.outcome is Outcome.FOUND:
-            return Decision(outcome=choice.outcome, reason=choice.reason or "at the transmitter")
+        if isinstance(choice, Ending) and choice.outcome.is_answer:
+            reason = choice.reason or "at the transmitter"
+            return Decision(transmitter=choice.estimate, outcome=choice.outcome, reason=reason)
         if stalled:
             return self._recover(stalled)
         if manoeuvre := self._recovery.resume(wants_to_look=isinstance(choice, Look)):
@@ -145,7 +147,12 @@ class Planner:
             return Decision(heading=choice.heading, reason=reason)
         reason = choice.reason or Failure.GAVE_UP.value
         return self._recover(
-            Decision(outcome=choice.outcome, reason=reason, failure=Failure.GAVE_UP)
+            Decision(
+                transmitter=choice.estimate,
+                outcome=choice.outcome,
+                reason=reason,
+                failure=Failure.GAVE_UP,
+            )
         )
 
     def _drive_to(self, goal: Goal, pose: Pose) -> Decision:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.estimation.belief import Belief, Hypothesis
+from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.terrain import Terrain
@@ -45,6 +45,8 @@ class Goal:
     """The filter whose covariance the path should shrink."""
     covariance_weight: float = 0.0
     """The paper's T."""
+    keep_out_m: float = 0.0
+    """The robot's edge keeps this far from that hypothesis's estimate, where there is room."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,8 @@ class Ending:
 
     outcome: Outcome
     reason: str = ""
+    estimate: Estimate | None = None
+    """The place to report, if the strategy knows it better than the belief does."""
 
 
 class Strategy(ABC):

@@ -3,7 +3,6 @@
 import logging
 import math
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -25,6 +24,9 @@ SILENCE_S = 2.0
 STALL_S = 1.0
 """After so long between polls, nobody knows when the waiting lines were measured."""
 
+GONE_S = 15.0
+"""After so long with no sweep, an id makes room for another."""
+
 _WARNINGS = 50
 
 logger = logging.getLogger(__name__)
@@ -43,15 +45,13 @@ class Receiver:
     """Only the device can report an outage: one that is dead or unplugged gives nothing.
 
     It hands on the sweeps of `receiver.transmitter_id`. If that is empty, it hands on those of the
-    first id that it hears; or with `every_id`, those of each id up to `limits.TRANSMITTER_IDS`.
-    A sweep with no id is always handed on.
+    first id that it hears, until that has gone; or with `every_id`, those of each id up to
+    `limits.TRANSMITTER_IDS`. A sweep with no id is always handed on.
     """
 
     def __init__(self, parameters: Parameters, every_id: bool = False) -> None:
         self.parameters = parameters
         self.every_id = every_id
-        self.several: Roster | None = None
-        """While it is set, each id that it has room for is handed on, whatever was chosen."""
         self.problem = ""
         """Why the port gives no sweeps, in words that lead to the fix; or empty."""
         self.dropped = 0
@@ -66,8 +66,15 @@ class Receiver:
         self._port_name = ""
         self._tried_at = self._polled_at = self._heard_at = -math.inf
         self._roster = Roster()
-        self._rates: dict[str, limits.RateLimit] = defaultdict(limits.RateLimit)
+        self._is_for_several = False
+        self._rate_of = limits.rate_limits()
         self._warned: set[str] = set()
+
+    def begin(self, several: Iterable[str] | None) -> None:
+        """Forget who has been heard. For `several`, hand on these ids and all that there is room
+        for, whatever was chosen."""
+        self._is_for_several = several is not None
+        self._roster = Roster(several or ())
 
     def poll(self, now: float) -> list[Reading]:
         """The sweeps that have come over the port. Call it often: they are stamped from `now`."""
@@ -100,7 +107,7 @@ class Receiver:
     def accept(self, sweep: Sweep, stamp: float, transmitter_id: str = "") -> Reading | None:
         """Correct a sweep as the receiver reported it. None if its transmitter is not wanted."""
         receiver = self.parameters.receiver
-        name = self._wanted(transmitter_id) if transmitter_id.strip() else ""
+        name = self._wanted(transmitter_id, stamp) if transmitter_id.strip() else ""
         if name is None:
             self._warn_once(self.instead)
             return None
@@ -137,11 +144,12 @@ class Receiver:
         line = self._decoder.decode(report, now, self.parameters.receiver)
         return self.accept(line.sweep, now - line.age, line.transmitter_id) if line else None
 
-    def _wanted(self, heard: str) -> str | None:
+    def _wanted(self, heard: str, stamp: float) -> str | None:
         """The id in one spelling, however it comes; or None, with the reason in `instead`."""
-        name, chosen = self._roster.enrol(heard), self.parameters.receiver.transmitter_id
-        if self.several or (self.every_id and not chosen):
-            name = self.several.enrol(heard) if self.several else name
+        self._roster.enrol(heard, stamp)  # Its own pause does not cost it its place.
+        self._roster.expire(stamp, GONE_S)
+        name, chosen = self._roster.enrol(heard, stamp), self.parameters.receiver.transmitter_id
+        if self._is_for_several or (self.every_id and not chosen):
             if name is None:
                 self.instead = limits.TOO_MANY_IDS
             return name
@@ -155,7 +163,7 @@ class Receiver:
         return None
 
     def _is_within_rate(self, reading: Reading, now: float) -> bool:
-        if not (admitted := self._rates[reading.transmitter_id].admit(now)):
+        if not (admitted := self._rate_of(reading.transmitter_id).admit(now)):
             self._drop(f"sweeps come faster than the limit of {limits.MESSAGE_RATE_HZ} a second")
         return admitted
 

@@ -13,10 +13,12 @@ def same_transmitter(first: str, second: str) -> bool:
 
 
 class Roster:
-    """The ids heard so far, up to `limits.TRANSMITTER_IDS`."""
+    """The ids that are being heard, up to `limits.TRANSMITTER_IDS`, in the order first heard."""
 
     def __init__(self, ids: Iterable[str] = ()) -> None:
+        """The `ids` that are named here never lose their places."""
         self._spellings: dict[str, str] = {}
+        self._heard_at: dict[str, float] = {}
         for each in ids:
             self.enrol(each)
 
@@ -27,11 +29,26 @@ class Roster:
     def first(self) -> str:
         return next(iter(self._spellings.values()), "")
 
-    def enrol(self, transmitter_id: str) -> str | None:
+    def enrol(self, transmitter_id: str, now: float | None = None) -> str | None:
         """The id as it was first spelt; None if it is new and there is no room."""
-        if len(self._spellings) < limits.TRANSMITTER_IDS:
-            self._spellings.setdefault(id_key(transmitter_id), _printable(transmitter_id))
-        return self._spellings.get(id_key(transmitter_id))
+        key = id_key(transmitter_id)
+        if key not in self._spellings and len(self._spellings) >= limits.TRANSMITTER_IDS:
+            return None
+        if now is not None and (key in self._heard_at or key not in self._spellings):
+            self._heard_at[key] = now
+        return self._spellings.setdefault(key, _printable(transmitter_id))
+
+    def remove(self, transmitter_id: str) -> None:
+        self._remove(id_key(transmitter_id))
+
+    def expire(self, now: float, seconds: float) -> None:
+        """Remove those that were last enrolled with a time that long ago."""
+        for key in [key for key, then in self._heard_at.items() if abs(now - then) > seconds]:
+            self._remove(key)
+
+    def _remove(self, key: str) -> None:
+        del self._spellings[key]
+        self._heard_at.pop(key, None)
 
 
 def _printable(transmitter_id: str) -> str:

@@ -40,7 +40,7 @@ class Radio(Protocol):
 def receive(link: Link, antenna: Pose, parameters: Parameters, rng: np.random.Generator) -> Sweep:
     """The sweep that a robot reports, with angles from its own +x."""
     sim, receiver = parameters.sim, parameters.receiver
-    measures = _measures(parameters)
+    measured = measures(parameters)
     # Every sweep draws the same amount, so that runs with one seed share their noise.
     aoa_noise, (chance, stray) = rng.standard_normal(PATHS), rng.random((2, PATHS))
     if sim.send_share < 1 and rng.random() >= sim.send_share:
@@ -58,32 +58,32 @@ def receive(link: Link, antenna: Pose, parameters: Parameters, rng: np.random.Ge
     columns = {"angle": aoa + receiver.mount_yaw, "level": link.snr_db[seen] + sim.snr_offset_db}
     if sim.level_sigma_db:
         columns["level"] += sim.level_sigma_db * spot.error("level", rng.standard_normal(len(seen)))
-    if "range" in measures and link.range_m is not None:
+    if "range" in measured and link.range_m is not None:
         range_error = sim.range_sigma * spot.error("range", rng.standard_normal(len(seen)))
-        if "angle" not in measures and link.state is not LinkState.LOS:
+        if "angle" not in measured and link.state is not LinkState.LOS:
             range_error += spot.range_excess
         columns["range"] = link.range_m[seen] + range_error
-    elif measures == {"range"} and len(seen):
+    elif measured == {"range"} and len(seen):
         raise InputError("a survey holds no ranges, so simulate this radio with the ray tracer")
 
-    if {"angle", "level"} <= measures and not sim.one_path:
+    if {"angle", "level"} <= measured and not sim.one_path:
         aod = link.aod[seen] if sim.report_aod else None
         return Sweep(columns["angle"], columns["level"], aod, columns.get("range"))
     # Without both, a radio cannot tell paths apart. It locks on to the strongest.
     best = np.argsort(-link.snr_db[seen])[:1]
     if not sim.bearing_only:
         best = best[link.snr_db[seen][best] > LOCK_DB]
-    given = {name: column[best] for name, column in columns.items() if name in measures}
+    given = {name: column[best] for name, column in columns.items() if name in measured}
     return Sweep(given.get("angle", ()), given.get("level"), range_m=given.get("range"))
 
 
-def _measures(parameters: Parameters) -> set[str]:
+def measures(parameters: Parameters) -> set[str]:
     sim, receiver = parameters.sim, parameters.receiver
     usual = ["angle"] if receiver.array_phases_deg else ["angle", "level"]
-    measures = set(receiver.measures.split() or usual)
+    names = set(receiver.measures.split() or usual)
     if sim.bearing_only:
-        measures = measures - {"level"} | {"angle"}
-    return measures | {"range"} if sim.report_range else measures
+        names = names - {"level"} | {"angle"}
+    return names | {"range"} if sim.report_range else names
 
 
 class _Spot:

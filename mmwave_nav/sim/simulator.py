@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,7 @@ from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.scan import Scan
 from mmwave_nav.sim.bodies import Bodies, ranges_to
 from mmwave_nav.sim.lidar import Lidar
-from mmwave_nav.sim.link import Link, Radio, receive
+from mmwave_nav.sim.link import Link, Radio, measures, receive
 from mmwave_nav.sim.propagation import MATERIALS, Propagation
 from mmwave_nav.sim.robot import Robot
 from mmwave_nav.sim.slam import Slam
@@ -31,8 +32,7 @@ BEAMS = 360
 """Of a scan that goes all the way round."""
 FOOTPRINT_SHARE = 0.8
 """The share of `robot.radius` that meets people and boxes: it is a circle around the robot."""
-REACHED_M = 0.5
-"""The robot is at the transmitter within this distance, with no wall between."""
+LOCATED_M = {"angle": 0.5, "range": 1.0, "level": 2.5}
 SURVEY_GAP_M = 1.0
 """A survey with no point this near to the start belongs to another map."""
 FIRST = "1"
@@ -46,7 +46,8 @@ class Simulator:
     `time`. All else is ground truth.
     """
 
-    reached_m = REACHED_M
+    slack_m = 0.0
+    """By which a stop may lie beyond the arrival radius."""
 
     def __init__(
         self,
@@ -84,6 +85,10 @@ class Simulator:
         radius = max(sim.body_radius, FOOTPRINT_SHARE * self.parameters.robot.radius)
         self.robot = Robot(self.robot.world, start, self.bodies, radius)
 
+    @cached_property
+    def reached_m(self) -> float:
+        return self.parameters.arrival_radius + self.slack_m
+
     @property
     def pose(self) -> Pose:
         return self.robot.pose
@@ -118,6 +123,11 @@ class Simulator:
             and math.dist(position, transmitter) <= self.reached_m
             and self.walls.is_visible(position, transmitter)
         )
+
+    def is_located(self, name: str, place: Array) -> bool:
+        """Whether a place is as near to a transmitter as this radio can be asked to get."""
+        within = min(LOCATED_M[each] for each in measures(self.parameters))
+        return name in self.transmitters and math.dist(place, self.transmitters[name]) <= within
 
     def place_robot(self, pose: Pose) -> None:
         """Put the robot down somewhere else. What it has mapped is kept."""

@@ -44,6 +44,7 @@ PROPAGATION_NAMES = {
 OUTCOME_NAMES = {
     Outcome.SEARCHING: "searching",
     Outcome.FOUND: "found",
+    Outcome.LOCATED: "located",
     Outcome.NO_TRANSMITTER: "no transmitter",
     Outcome.UNREACHABLE: "out of reach",
 }
@@ -52,6 +53,7 @@ STATE_COLOURS = {
     State.HEARD: "#b45309",
     State.TARGET: "#2563eb",
     State.FOUND: "#15803d",
+    State.LOCATED: "#7e22ce",
     State.UNREACHABLE: "#be123c",
 }
 LONGEST_LABEL = 36
@@ -65,4 +67,4 @@ def label(transmitter_id: str) -> str:
 
 def announcement(find: Transmitter) -> str:
     place = " at ({:.2f}, {:.2f})".format(*find.estimate.position) if find.estimate else ""
-    return f"found transmitter {label(find.id)}{place}"
+    return f"{find.state.value} transmitter {label(find.id)}{place}"

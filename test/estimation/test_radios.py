@@ -79,7 +79,7 @@ def test_a_sector_with_no_level_takes_what_it_hears_while_facing_away_for_echoes
     yaws = np.arange(4) * math.pi / 2
     navigator, estimates = driven(sweep_of, DRIVE[::3], yaws=yaws, field_of_view_deg=90.0)
     assert math.dist(estimates[-1].position, TRANSMITTER) < 0.4
-    assert navigator.belief.posterior.within(1.0, TRANSMITTER) > 0.4  # Of a room of 96 m².
+    assert navigator.belief.posterior.around(1.0, TRANSMITTER)[0] > 0.4  # Of a room of 96 m².
 
 
 def test_down_a_long_corridor_the_ellipse_reaches_the_far_end():

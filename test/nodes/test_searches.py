@@ -2,6 +2,7 @@
 
 import math
 import time
+from pathlib import Path
 
 import numpy as np
 from geometry_msgs.msg import Point, PointStamped, PoseWithCovarianceStamped
@@ -10,13 +11,14 @@ from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
 from rosgraph_msgs.msg import Clock
 
-from mmwave_nav import Grid, Pose
+from mmwave_nav import Grid, Parameters, Pose
 from mmwave_nav.nodes.conversion import standard_messages as convert
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.frames import HAS_TF
 from mmwave_nav.nodes.task import TaskNode
 from mmwave_nav.occupancy import UNKNOWN
+from mmwave_nav.parameters.file import read_parameter_file
 from tools.nodes.client import ClientNode
 from tools.nodes.trial import run_trial
 
@@ -46,6 +48,14 @@ def test_two_robots_in_namespaces_each_find_their_own_transmitter(graphs, two_ro
         name for name, _ in client.get_topic_names_and_types() if name[:4] not in ("/one", "/two")
     }
     assert shared == {"/diagnostics", "/parameter_events", "/rosout"}
+
+
+def test_the_papers_own_method_runs_through_the_nodes(graphs, two_rooms):
+    file = Path(__file__).parents[2] / "config" / "paper.yaml"
+    graph = graphs(two_rooms | read_parameter_file(file, Parameters.declarations()))
+    simulator = graph.host(SimulatorNode).simulator
+    graph.spawn("navigation")
+    assert run_trial(graph, simulator, TIME_LIMIT).found
 
 
 class ShakySlam:

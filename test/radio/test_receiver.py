@@ -217,3 +217,19 @@ def test_one_transmitters_flood_does_not_silence_another(udp):
 def test_the_antenna_is_placed_by_its_mounting():
     receiver = settings(mount_x=0.2, mount_y=0.1, mount_yaw=2.0).receiver
     assert antenna_pose(Pose(1, 1, math.pi / 2), receiver) == pytest.approx((0.9, 1.2, math.pi / 2))
+
+
+def test_an_id_that_has_gone_makes_room_and_each_search_starts_afresh():
+    receiver = Receiver(Parameters())
+
+    def is_taken(name, stamp):
+        return receiver.accept(Sweep([0.0]), stamp, name) is not None
+
+    assert is_taken("a", 0.0) and not is_taken("b", 1.0)
+    assert is_taken("a", 100.0) and not is_taken("b", 101.0)
+    assert is_taken("b", 120.0) and not is_taken("a", 121.0)
+    receiver.begin(None)
+    assert is_taken("a", 122.0)
+    receiver.begin(["named"])
+    assert all(is_taken(f"phone{number}", 130.0 + number) for number in range(200))
+    assert receiver.accept(Sweep([0.0]), 400.0, "NAMED").transmitter_id == "named"

@@ -18,9 +18,9 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array
 from mmwave_nav.navigator import MultiNavigator
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.planning.several.order import Prospect, prospects
-from mmwave_nav.planning.several.tour import Tour
-from mmwave_nav.planning.several.turns import Turns
+from mmwave_nav.planning.search.pursuit import Pursuit
+from mmwave_nav.planning.search.tour import Tour
+from mmwave_nav.planning.search.travel import Travel
 from mmwave_nav.sim.random_scenarios import route_lengths
 from mmwave_nav.sim.scenario import Scenario
 from mmwave_nav.sim.simulator import Simulator
@@ -54,12 +54,12 @@ def groups(scenarios: Sequence[Scenario], size: int, turn: int) -> list[Scenario
     return grouped
 
 
-class FirstHeard(Turns):
+class FirstHeard(Travel):
     """Keeps every belief, and finds in passing, but does not plan the order."""
 
-    def prospects(self, posteriors: Mapping[str, Any], *rest: Any) -> dict[str, Prospect]:
-        first = next(iter(posteriors))
-        return prospects({first: posteriors[first]}, *rest)
+    def choose(self, sought: Mapping[str, Pursuit], missing: float, *rest: Any) -> Any:
+        first = next(iter(sought))
+        return super().choose({first: sought[first]}, 1, *rest)
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class TourTrial(OfficeTrial):
         if self.tour == "first_heard":
             tour = navigator.planner.strategy
             assert isinstance(tour, Tour)
-            tour.turns = FirstHeard(navigator.planner.targets)
+            tour.modes.travel = FirstHeard()
         return navigator
 
 
@@ -113,7 +113,7 @@ def summarize_tours(rows: Sequence[Row]) -> list[Row]:
     alike = defaultdict(list)
     for row in rows:
         alike[row["sigma"], row["strategy"]].append(row)
-    counts = "transmitters", "cut_off", "finds", "false_stops", "ran_over", "collisions"
+    counts = "transmitters", "cut_off", "finds", "located", "false_stops", "ran_over", "collisions"
     return [
         {
             "strategy": strategy,

@@ -22,8 +22,6 @@ from mmwave_nav.sim.random_scenarios import route_lengths
 from mmwave_nav.sim.simulator import Simulator
 
 RADIUS_M, REACH_M, NOISE = 0.18, 1.0, 0.1
-FOUND_M = 1.25
-"""A stop within this distance counts: the robot's own pose is in doubt too."""
 CELL_M = 0.05
 """A map places a wall no better than this, so the body may overlap one by as much."""
 SETTINGS = {
@@ -46,7 +44,8 @@ SECTOR_DEG, SECTOR_FLOOR_DB = 120.0, 3.0
 
 
 class Office(Simulator):
-    reached_m = FOUND_M
+    slack_m = 0.25
+    """The robot's own pose is in doubt too."""
     nearest_m = math.inf
     """The closest that the robot's centre has come to the transmitter."""
 
@@ -112,7 +111,7 @@ class OfficeTrial(Trial):
         least = max(shortest_m, 1e-9)
         return {
             **replace(result, length_m=result.driven_m).measures(),
-            "spl": least / max(least, result.driven_m) if result.found else 0.0,
+            "spl": least / max(least, result.driven_m) if result.found or result.located else 0.0,
             "ran_over": simulator.nearest_m < self.parameters.robot.radius + RAN_OVER_M,
             "contact": result.collisions > 0,
             "walls": self.scenario.walls,

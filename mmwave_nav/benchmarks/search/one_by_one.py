@@ -33,7 +33,9 @@ class OneByOne:
         name = next((each for each in self._heard if each not in self._ended), "")
         decision = self._navigator.step(pose, sweeps.get(name, Sweep()), grid, scan, time)
         if name and decision.finished:
-            state = State.FOUND if decision.arrived else State.UNREACHABLE
+            state = (
+                State(decision.outcome.value) if decision.outcome.is_answer else State.UNREACHABLE
+            )
             self._ended[name] = Transmitter(name, state, decision.transmitter)
             if len(self._ended) < self._count:
                 self._navigator = Navigator(self._parameters)

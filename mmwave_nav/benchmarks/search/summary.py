@@ -15,7 +15,7 @@ from mmwave_nav.radio.observation import LinkState
 BASELINE = "follow_aoa"
 """Durations are relative to this strategy's."""
 RESAMPLES = 2000
-MEANS = ("reached", "found", "false_stop", "length_m", "steps", "spl")
+MEANS = ("reached", "found", "located", "false_stop", "length_m", "steps", "spl")
 OFFICE_MEANS = ("ran_over", "contact", "bumps")
 
 Measures = dict[str, Any]
@@ -85,6 +85,7 @@ def _by_scenario(rows: Sequence[Row], column: str) -> Array:
 _COLUMNS = {
     "reached": ("reached", "{:.1%}"),
     "found": ("found", "{:.1%}"),
+    "located": ("located", "{:.1%}"),
     "false_stop": ("false stops", "{:.1%}"),
     "collisions": ("collisions", "{}"),
     "ran_over": ("ran over", "{:.1%}"),
@@ -101,12 +102,12 @@ _COLUMNS = {
     "step_ms_p99": ("step p99 (ms)", "{:.1f}"),
 }
 _HOME_TABLES = {
-    "Searches": ("found", "false_stop", "collisions", "length_m", "spl", "steps"),
+    "Searches": ("found", "located", "false_stop", "collisions", "length_m", "spl", "steps"),
     f"The paper's Table III (duration is length relative to {BASELINE})": ("reached", "duration"),
     "Stages": tuple(_COLUMNS)[-5:],
 }
 _OFFICE_TABLES = {
-    "Searches": ("found", "false_stop", "spl", "length_m", "steps", *OFFICE_MEANS),
+    "Searches": ("found", "located", "false_stop", "spl", "length_m", "steps", *OFFICE_MEANS),
     "Stages": _HOME_TABLES["Stages"],
 }
 _WITH_INTERVAL = ("reached", "duration", "length_m", "spl")

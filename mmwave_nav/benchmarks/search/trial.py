@@ -10,7 +10,6 @@ from mmwave_nav.closed_loop.loop import MAX_STEPS, closed_loop
 from mmwave_nav.closed_loop.rehearsal import SIMULATED_MAP, Rehearsal, record_step
 from mmwave_nav.closed_loop.results import SearchResult, run_search
 from mmwave_nav.sim.random_scenarios import shortest_route_m
-from mmwave_nav.sim.simulator import REACHED_M
 from mmwave_nav.visualization.replay import Recorder
 
 SIGMAS = (0.35, 0.0)
@@ -55,6 +54,6 @@ class Trial(Rehearsal):
         return self.scenario.shortest_m
 
     def measures(self, result: SearchResult, simulator: Any, shortest_m: float) -> Row:
-        least = max(shortest_m - REACHED_M, 1e-9)
+        least = max(shortest_m - simulator.reached_m, 1e-9)
         spl = least / max(least, result.length_m) if result.reached else 0.0
         return {**result.measures(), "spl": spl}

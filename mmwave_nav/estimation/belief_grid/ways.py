@@ -13,7 +13,7 @@ from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping import raycasting
 from mmwave_nav.mapping.lattice import SPACING, Graph, Lattice
 from mmwave_nav.mapping.raycasting import CROSSING_RAYS, CROSSING_RINGS, RING_WIDTH_M
-from mmwave_nav.mapping.reach import UNKNOWN_DOUBT, Floats, Reach, bin_of
+from mmwave_nav.mapping.reach import FOR_WAVES, Floats, Reach, bin_of
 from mmwave_nav.mapping.routes import Indices
 from mmwave_nav.occupancy import FREE
 
@@ -161,7 +161,7 @@ def _add_routes(
             unseen = rest if way.is_unknown else 0.0
             way.route_length, way.route_bearing = max(length, way.distance), headings[cell]
             way.route_unseen = unknown[cell] + unseen
-            way.doubt = doubt[cell] + UNKNOWN_DOUBT * unseen
+            way.doubt = doubt[cell] + FOR_WAVES.anywhere * unseen
         way.route_spreading_db = spreading_db(way.route_length)
 
 

@@ -53,14 +53,16 @@ class Soundness:
         return given & (self._log_odds >= min(best, 0.0))
 
     def sound_part(self, sweep: Sweep) -> Sweep:
-        """For the filters, which cannot do without angles."""
-        has_angles, has_levels, has_ranges = self._log_odds >= 0
-        if has_angles and has_levels and has_ranges:
+        given = np.array([sweep.has_angles, sweep.snr_db is not None, sweep.range_m is not None])
+        has_angles, has_levels, has_ranges = usable = self.usable(given)
+        if (usable == given).all():
             return sweep
-        if not (has_angles and sweep.has_angles):
-            return Sweep()
-        snr_db = sweep.snr_db if has_levels else None
-        return Sweep(sweep.aoa, snr_db, sweep.aod, sweep.range_m if has_ranges else None)
+        return Sweep(
+            sweep.aoa if has_angles else (),
+            sweep.snr_db if has_levels else None,
+            sweep.aod if has_angles else None,
+            sweep.range_m if has_ranges else None,
+        )
 
     def update(self, z: Measurement, given: Mask, odds: Array, faced: float) -> None:
         """`odds` are those of each quantity against chance, under the belief and the others.

@@ -57,7 +57,7 @@ class FindLayer:
         for name, place in places.items():
             if math.dist(place, position) > self.NOOK_M:
                 self._discs[name] = Disc(place[0], place[1], self._radius)
-            elif name not in self._discs:
+            elif name not in self._discs or (self._discs[name].centre != place).any():
                 self._discs[name] = self._fitted(place, position, terrain)
 
     def squeeze(self) -> None:

@@ -66,4 +66,4 @@ class FindingsOutput:
 
 
 def _finds(decision: Decision) -> int:
-    return sum(each.found for each in decision.transmitters)
+    return sum(each.is_answered for each in decision.transmitters)

@@ -1,43 +1,57 @@
 """What has been searched. The belief can be wrong; this is why a search ends all the same."""
 
+import math
+
 import numpy as np
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.mapping.lattice import Lattice, Layer
+from mmwave_nav.mapping.lattice import SPACING, Lattice, Layer
 from mmwave_nav.mapping.reach import Reach
-from mmwave_nav.occupancy import FREE, Mask
-
-SEARCHED_IN_VIEW, SEARCHED_ROUND_CORNERS = 3.5, 2.0
-"""Metres of route within which a mapped cell counts as searched."""
-UNDERFOOT = 1.0
-"""Metres of route within which the robot lingers at a cell."""
-FREE_LINGERING, LINGERING_PER_FOLD = 2.5, 0.5
-"""Metres driven at a cell before it loses worth, and for each factor of e that it then loses."""
-LINGERING_MEMORY = 50.0
-"""Metres driven anywhere, over which lingering is forgotten."""
+from mmwave_nav.occupancy import UNKNOWN, Mask
 
 
 class Coverage:
+    """Keeps Koopman's search effort: the metres that the robot has driven near each cell."""
+
+    RANGE_M = 4.2
+    """Of route. Within this, a transmitter is heard even round a corner."""
+    POCKET_M = 0.8
+    """Of such a route in unknown space. What lies no deeper is not worth a look."""
+    BESIDE_M, BESIDE_FACTOR = 1.0, 3.0
+    """Within these metres, effort counts so many times."""
+    HALF_EFFORT_M = 7.0
+    """The effort that halves the belief in a cell."""
+
     unsearched: Mask
-    """For each of `reach.cells`."""
-    freshness: Array
-    """For each of `reach.cells`: 1, falling to 0 where the robot has lingered in vain."""
+    missed: Array
+    """For each of `reach.cells`: whether it has had no effort, and the probability that the effort
+    would have missed a transmitter there. That falls slowly, since one may have come since."""
 
     def __init__(self) -> None:
         self.fruitless_m = 0.0
-        """Driven since anything new was searched."""
-        self._layer = Layer(0.0, 0.0)
+        """Driven on old ground. A few square metres of new ground wipe it out."""
+        self.is_shut_in = False
+        """Whether no route leads back to the start, so that what is in reach is not all."""
+        self._start: Array | None = None
+        self._effort = Layer(0.0, 0.0)
+        """On a cell while it was mapped, and while it was not: then its route was only a hope."""
 
     def update(self, driven_m: float, lattice: Lattice, reach: Reach) -> None:
-        searched, lingering = self._layer.on(lattice).T
-        cells = reach.cells
-        length = reach.length[cells]
-        close = length < np.where(reach.direct[cells], SEARCHED_IN_VIEW, SEARCHED_ROUND_CORNERS)
-        covered = cells[close & (lattice.graph.states.ravel()[cells] == FREE)]
-        self.fruitless_m = self.fruitless_m + driven_m if searched[covered].all() else 0.0
-        searched[covered] = 1
-        self.unsearched = searched[cells] == 0
+        cells, layer = reach.cells, self._effort.on(lattice)
+        channels = (lattice.graph.states.ravel()[cells] == UNKNOWN).astype(np.intp)
+        effort = layer[cells, channels]
+        is_near = (reach.length[cells] < self.RANGE_M) & (reach.unknown[cells] < self.POCKET_M)
+        new_m2 = np.count_nonzero(effort[is_near] == 0) * SPACING**2
+        self.fruitless_m = max(self.fruitless_m * math.exp(-new_m2) + driven_m - new_m2, 0.0)
+        is_beside = reach.length[cells[is_near]] < self.BESIDE_M
+        effort[is_near] += driven_m * np.where(is_beside, self.BESIDE_FACTOR, 1.0)
+        layer[cells, channels] = effort
+        self.unsearched = effort == 0
+        self.is_shut_in = not self._has_way_back(lattice, reach)
+        self.missed = 1 / (1 + (effort.astype(float) / self.HALF_EFFORT_M) ** 3)
 
-        lingered = lingering[cells] * (1 - driven_m / LINGERING_MEMORY)
-        lingering[cells] = lingered = lingered + driven_m * (length < UNDERFOOT)
-        self.freshness = np.exp(np.clip((FREE_LINGERING - lingered) / LINGERING_PER_FOLD, -40, 0))
+    def _has_way_back(self, lattice: Lattice, reach: Reach) -> bool:
+        if self._start is None:
+            self._start = lattice.sites[reach.cells[0]].copy() if len(reach.cells) else None
+            return True
+        return bool(np.isfinite(reach.length[lattice.cells_around(self._start, 4)]).any())

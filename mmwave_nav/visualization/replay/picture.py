@@ -59,6 +59,8 @@ def _summary(frames: list[Frame]) -> str:
     if last.tags:
         found = sum(tag.state == State.FOUND for tag in last.tags)
         parts.append(f"{found} of {len(last.tags)} transmitters found")
+        if located := sum(tag.state == State.LOCATED for tag in last.tags):
+            parts.append(f"{located} located")
     elif math.isfinite(last.error):
         parts.append(f"estimate {last.error:.2f} m from the transmitter")
     return "  ·  ".join(parts)

@@ -16,7 +16,7 @@ def row(name, strategy, length_m, reached=True, seed=0):
     counts = dict.fromkeys(["collisions", "covered", "estimates", "converged", "solves"], 0)
     return counts | {
         **{"name": name, "strategy": strategy, "sigma": 0.35, "seed": seed},
-        **{"reached": reached, "found": reached, "false_stop": False},
+        **{"reached": reached, "found": reached, "located": False, "false_stop": False},
         **{"length_m": length_m, "steps": 1, "spl": 1.0, "step_ms": [1.0]},
         "confusion": [[9, 0, 0, 0], [0, 3, 1, 0], [0, 1, 1, 0], [0, 0, 0, 0]],
     }

@@ -133,7 +133,7 @@ def test_a_weaker_path_off_a_mapped_wall_puts_one_bearing_at_a_distance():
     """The robot drives straight at the transmitter, so the strongest path gives no range."""
     poses, image = [Pose(1.0 + 0.25 * k, 3.9) for k in range(6)], TRANSMITTER * (1, -1) + (0, 11.9)
     mirrored, stray = (
-        after(poses, sweep_at, aoa_sigma=0.05)[1].posterior.within(0.6, TRANSMITTER)
+        after(poses, sweep_at, aoa_sigma=0.05)[1].posterior.around(0.6, TRANSMITTER)[0]
         for sweep_at in (
             lambda pose: Sweep([0.0, bearing(pose.position, image)], [50.0, 40.0]),
             lambda pose: Sweep([0.0, 2.0], [50.0, 40.0]),

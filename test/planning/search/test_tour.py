@@ -139,7 +139,7 @@ def test_it_squeezes_past_a_find_in_a_narrow_corridor_rather_than_give_up():
     simulator = Simulator(corridor, Pose(0.5, 0.3), (2.5, 0.475), PARAMETERS, others=places)
     navigator, gaps, reasons = MultiNavigator(PARAMETERS, count=2), [], set()
     estimate = Estimate(simulator.transmitter, np.eye(2) / 100)
-    navigator.planner.targets.found["1"] = Transmitter("1", State.FOUND, estimate)
+    navigator.planner.targets.answered["1"] = Transmitter("1", State.FOUND, estimate)
 
     def watch(step):
         reasons.add(step.decision.reason)
@@ -155,7 +155,7 @@ def test_a_find_in_a_narrow_corridor_lets_the_robot_by_once_a_target_is_put_off(
     simulator = Simulator(corridor, Pose(0.5, 0.3), (2.5, 0.475), PARAMETERS, others=places)
     navigator = MultiNavigator(PARAMETERS, count=2)
     estimate = Estimate(simulator.transmitter, np.eye(2) / 100)
-    navigator.planner.targets.found["1"] = Transmitter("1", State.FOUND, estimate)
+    navigator.planner.targets.answered["1"] = Transmitter("1", State.FOUND, estimate)
 
     def has_way_past():
         run_tour(navigator, simulator, 2)
@@ -190,3 +190,19 @@ def test_a_robot_that_is_stuck_for_good_says_so_and_reports_its_estimates():
 def test_a_bad_request_is_refused_with_its_cause(wanted, cause):
     with pytest.raises(InputError, match=cause):
         MultiNavigator(**wanted)
+
+
+def test_ids_that_have_gone_make_room_and_stay_in_the_table():
+    simulator, navigator = Simulator(rooms(), START, MIDDLE, PARAMETERS), MultiNavigator(PARAMETERS)
+    for step in range(60):
+        sweeps = {f"phone {step} {k}": Sweep([k], [12.0]) for k in range(16 * (step < 4))}
+        if step > 5:
+            sweeps["tag"] = simulator.sweep()
+        decision = navigator.step(simulator.pose, sweeps, simulator.scan(), time=step)
+        simulator.step(decision.path, decision.heading)
+    tag, *phones = decision.transmitters
+    assert tag.found and len(phones) == 64
+    assert all(each.state is State.UNREACHABLE and each.estimate for each in phones)
+    assert navigator.tracker.estimators and all(
+        track.updates <= 4 for name, track in navigator.planner.targets.tracks.items() if name
+    )

@@ -1,0 +1,153 @@
+"""The routes from the robot, and what a belief puts on them."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mmwave_nav.estimation.belief import Belief
+from mmwave_nav.geometry import Array
+from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.mapping.lattice import SPACING, Lattice
+from mmwave_nav.mapping.reach import (
+    FOR_DRIVING,
+    SURROUNDINGS,
+    UNKNOWN_DEPTH,
+    Floats,
+    Reach,
+    reach_from,
+)
+from mmwave_nav.mapping.routes import Indices
+from mmwave_nav.occupancy import Mask
+from mmwave_nav.planning.strategy import Situation
+
+
+class Outlook:
+    """Arrays have a value for each of `reach.cells`."""
+
+    FAR_SHARE = 0.3
+    """With this probability off the routes, they may run any distance through unknown space."""
+    SHELF_REACH_M = 0.5
+    """Beyond the robot's radius, from which it can tell what lies in a cell too tight for it."""
+    BESIDE_M = 2.0
+    UNDERFOOT_M = 0.4
+    """Within which a cell is no place to go."""
+    HORIZON_M = 3.0
+    """A cell's gate is this far along its route, or is the cell itself."""
+    SAME_WAY = 0.1
+    """Radians between two routes that set off alike."""
+
+    def __init__(
+        self,
+        situation: Situation,
+        lattice: Lattice,
+        beliefs: Sequence[Belief],
+        most_cells: float = SURROUNDINGS,
+    ) -> None:
+        position = situation.pose.position
+        lattice.update(position)
+        self.lattice, self._position = lattice, position
+
+        def routes(depth: float) -> Reach:
+            return reach_from(lattice, position, situation.walls, depth, most_cells, FOR_DRIVING)
+
+        self.reach = reach = routes(UNKNOWN_DEPTH)
+        could_go_deeper = reach.unknown[reach.cells].max(initial=0.0) > UNKNOWN_DEPTH
+        heard = (each for each in beliefs if each.transmitter)
+        if could_go_deeper and any(self._routed(each).sum() < 1 - self.FAR_SHARE for each in heard):
+            self.reach = routes(math.inf)
+        self.is_partial = len(self.reach.cells) > most_cells
+        """Whether routes lead on beyond these cells."""
+        self.costs = (self.reach.length + self.reach.doubt)[self.reach.cells].astype(float)
+        self.is_away = self.reach.length[self.reach.cells] > self.UNDERFOOT_M
+
+    def chances(self, belief: Belief) -> tuple[Array, float]:
+        """That the transmitter is at each cell, and that it is walled off."""
+        assert belief.posterior is not None, "the belief strategy needs the belief grid"
+        routed = self._routed(belief)
+        barred = 0.0 if self.is_partial else belief.posterior.probability.sum() - routed.sum()
+        return routed, float(barred)
+
+    @property
+    def gates(self) -> Indices:
+        return _gates(self.reach.cells, self.reach.before, self.reach.length, self.HORIZON_M)
+
+    def directions(self, cells: NDArray[np.intp]) -> NDArray[np.complex128]:
+        """Where each lies from the robot, for each metre of its route."""
+        offsets = (self.lattice.sites[cells] - self._position) @ (1, 1j)
+        return np.asarray(offsets / np.maximum(self.reach.length[cells], SPACING))
+
+    def beside(self, point: Array) -> Mask:
+        """The cells that a robot at this point has in sight and close by."""
+        sites = self.lattice.sites[self.reach.cells]
+        is_beside = np.hypot(*(sites - point).T) < self.BESIDE_M
+        is_beside[is_beside] = self.lattice.terrain.in_view(point, sites[is_beside])
+        return np.asarray(is_beside)
+
+    def waypoint(self, cell: int, last: Array | None) -> Array:
+        """The last waypoint stays while it leads the same way, and so does the path to it."""
+        reach = self.reach
+        for old in () if last is None else self.lattice.cells_around(last, 0):
+            is_aligned = math.cos(reach.heading[old] - reach.heading[cell]) > math.cos(
+                self.SAME_WAY
+            )
+            if is_aligned and self.HORIZON_M / 2 < reach.length[old] <= reach.length[cell]:
+                cell = old
+        return self.lattice.sites[cell].copy()
+
+    def _routed(self, belief: Belief) -> Array:
+        """A transmitter can lie where the robot does not fit, against a wall or on a shelf: such a
+        cell counts for the nearest one with a route."""
+        posterior, lattice, reach = belief.posterior, self.lattice, self.reach
+        assert posterior is not None
+        corner = np.rint(posterior.origin.position[::-1] / SPACING).astype(int) - lattice.corner
+        bottom, left = corner.tolist()
+        spread = math.ceil((lattice.terrain.radius + self.SHELF_REACH_M) / SPACING)
+        chances = np.zeros(len(reach.length), np.float32)
+        # A message's array is read-only, which to a kernel is another type.
+        probability = np.array(posterior.probability)
+        _hand_over(chances, probability, bottom, left, lattice.graph.sites, reach.length, spread)
+        return chances[reach.cells].astype(float)
+
+
+@kernel
+def _gates(cells: Indices, before: Indices, length: Floats, horizon: float) -> Indices:
+    by_cell, gates = np.empty(len(length), np.int32), np.empty(len(cells), np.int32)
+    for k, cell in enumerate(cells):
+        gates[k] = by_cell[cell] = cell if length[cell] <= horizon else by_cell[before[cell]]
+    return gates
+
+
+@kernel
+def _hand_over(
+    chances: Floats,
+    probability: Floats,
+    bottom: int,
+    left: int,
+    sites: Array,
+    length: Floats,
+    spread: int,
+) -> None:
+    height, width, _ = sites.shape
+    for row in range(max(bottom, 0), min(bottom + probability.shape[0], height)):
+        for column in range(max(left, 0), min(left + probability.shape[1], width)):
+            share, nearest = probability[row - bottom, column - left], row * width + column
+            if share > 1e-4 and math.isinf(length[nearest]):
+                nearest = _nearest_routed(sites, length, row, column, spread)
+            chances[nearest] += share
+
+
+@subroutine
+def _nearest_routed(sites: Array, length: Floats, row: int, column: int, spread: int) -> int:
+    """Or the cell itself, if none is within `spread` cells."""
+    height, width, _ = sites.shape
+    nearest, least = row * width + column, spread * SPACING
+    for i in range(max(row - spread, 0), min(row + spread + 1, height)):
+        for j in range(max(column - spread, 0), min(column + spread + 1, width)):
+            if math.isfinite(length[i * width + j]):
+                east = sites[i, j, 0] - sites[row, column, 0]
+                north = sites[i, j, 1] - sites[row, column, 1]
+                if math.hypot(east, north) < least:
+                    nearest, least = i * width + j, math.hypot(east, north)
+    return nearest

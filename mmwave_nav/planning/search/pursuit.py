@@ -1,0 +1,129 @@
+"""The search for one transmitter: where it may be within reach, and whether to give it up."""
+
+import math
+
+import numpy as np
+from scipy.special import expit
+
+from mmwave_nav.estimation.belief import Estimate
+from mmwave_nav.geometry import Array
+from mmwave_nav.planning.arrival.judge import ArrivalJudge
+from mmwave_nav.planning.decision import Outcome
+from mmwave_nav.planning.search.coverage import Coverage
+from mmwave_nav.planning.search.outlook import Outlook
+from mmwave_nav.planning.strategy import Ending, Situation
+
+
+class Pursuit:
+    WRONG_BELIEF = 0.02
+    """The probability that the transmitter is on unsearched ground, whatever the belief says."""
+    SILENT_TRUST = 0.5
+    """The power of the belief while nothing has been heard: it then says little but "far off"."""
+    ABSENT_M, ABSENT_WIDTH_M = 85.0, 6.0
+    """Metres of silence that make absence as likely as not, and that change its odds by e."""
+    CLEARING_M, CLOSEST_CLEARING_M = 10.0, 0.4
+    """If all has to be searched anyway, the nearest goes first: a cell's weight falls by e over
+    these metres, divided by the odds of absence."""
+    UNSPENT = 0.3
+    """Among several, one with less probability left within reach counts less."""
+    BARRED = 0.5
+    """The probability, in places that no route leads to, from which driving is in vain once the
+    belief in all other places is spent."""
+    BARRED_SIGMA = 3.0
+    """Metres. A vaguer belief is no reason to leave any ground unsearched."""
+    VAIN_M = 20.0
+    """Driven in vain before it is given up."""
+    PATIENCE_M, SETBACK = 80.0, 10.0
+    """Among several, one that has led the robot this far counts half. Being deferred, or seeming
+    walled in, counts as so many times that."""
+
+    expected: Array
+    """For each of `reach.cells`, the probability that it is to be found there."""
+
+    def __init__(self, situation: Situation, is_for_all_others: bool = False) -> None:
+        """One for all who have not been heard ends only when everything has been searched."""
+        self.situation = situation
+        self.judge = ArrivalJudge()
+        self.deferrals = 0
+        self.led_m = 0.0
+        self._is_for_all_others = is_for_all_others
+        self._vain_m = 0.0
+        self._unspent = 1.0
+        """Up to 1: whether the belief still has places within reach that are worth a visit."""
+        self._is_all_searched = self._is_shut_in = False
+
+    @property
+    def is_heard(self) -> bool:
+        return self.situation.belief.transmitter is not None
+
+    @property
+    def absence(self) -> float:
+        """The probability that all the rest will be searched for it in vain."""
+        if self.is_heard:
+            return 0.0
+        silent_m = math.inf if self._is_for_all_others else self.led_m
+        return min(float(expit((silent_m - self.ABSENT_M) / self.ABSENT_WIDTH_M)), 0.99)
+
+    @property
+    def priority(self) -> float:
+        led_m = self.led_m if self.is_heard else 0.0
+        setbacks = self.deferrals + (self._walled_in is not None)
+        return self._unspent / (1 + (led_m / self.PATIENCE_M + self.SETBACK * setbacks) ** 2)
+
+    @property
+    def failure(self) -> Ending | None:
+        """It is taken back if a way opens."""
+        if self._is_all_searched and self._is_shut_in and not self.is_heard:
+            return Ending(Outcome.UNREACHABLE, "the robot is shut in, and has heard nothing here")
+        if self._is_all_searched and not self.is_heard:
+            return Ending(Outcome.NO_TRANSMITTER, "searched all within reach and heard nothing")
+        if self._vain_m > self.VAIN_M:
+            reason = "the transmitter is heard, but is nowhere in reach"
+            return Ending(Outcome.UNREACHABLE, reason, self._walled_in)
+        return None
+
+    @property
+    def _walled_in(self) -> Estimate | None:
+        """The grid puts a walled-in transmitter too near the wall, so the judge's place counts."""
+        near, wide = self.judge.walled_in, self.situation.belief.transmitter
+        is_same = near and wide and math.dist(near.position, wide.position) < self.BARRED_SIGMA
+        return near if is_same else None
+
+    def hear(self, situation: Situation) -> Ending | None:
+        self.situation = situation
+        return self.judge.hear(situation)
+
+    def review(self, outlook: Outlook, coverage: Coverage, driven_m: float, leads: bool) -> None:
+        """`leads` says whether the robot drove those metres for this transmitter."""
+        self.judge.review(self.situation, outlook.lattice, outlook.reach, driven_m)
+        chances, barred = outlook.chances(self.situation.belief)
+        self._is_all_searched = not coverage.unsearched.any()
+        self._is_shut_in = coverage.is_shut_in
+        self.led_m += driven_m if leads else 0.0
+        if estimate := self.situation.belief.transmitter:
+            expected = (chances + 1e-12) * coverage.missed
+            if self.judge.dead_end is not None:
+                expected[outlook.beside(self.judge.dead_end)] *= self.WRONG_BELIEF
+            self._unspent = min(expected.sum() / self.UNSPENT, 1.0)
+            is_barred = barred > self.BARRED and expected.sum() < self.WRONG_BELIEF
+            is_barred &= estimate.sigma < self.BARRED_SIGMA
+            if not (is_barred or self._is_all_searched):
+                self._vain_m = max(min(self._vain_m, self.VAIN_M) - 2 * driven_m, 0.0)
+            elif leads:
+                self._vain_m += driven_m * (1 - expected.sum())
+            expected += self.WRONG_BELIEF * _nearest_first(
+                outlook, coverage, self.CLOSEST_CLEARING_M
+            )
+        else:
+            scale_m = max(self.CLEARING_M * (1 / self.absence - 1), self.CLOSEST_CLEARING_M)
+            expected = _nearest_first(outlook, coverage, scale_m)
+            expected *= (chances + 1e-9) ** (self.SILENT_TRUST * (1 - self.absence))
+        expected = expected * outlook.is_away
+        self.expected = expected / max(np.sum(expected), 1e-300)
+
+
+def _nearest_first(outlook: Outlook, coverage: Coverage, scale_m: float) -> Array:
+    """Shares for the unsearched cells, which fall by e over `scale_m` beyond the nearest."""
+    nearest_m = outlook.costs.min(where=coverage.unsearched, initial=outlook.costs.max())
+    weights = coverage.unsearched * np.exp(np.minimum(nearest_m - outlook.costs, 0) / scale_m)
+    return np.asarray(weights / max(weights.sum(), 1.0))

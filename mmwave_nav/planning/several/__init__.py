@@ -1,1 +1,0 @@
-"""The strategy of a search for several transmitters: whom to seek next."""

@@ -1,0 +1,118 @@
+"""Whole arrivals, at each kind of thing that signals meet at."""
+
+import math
+
+import numpy as np
+import pytest
+
+from mmwave_nav import Grid, Navigator, Outcome, Parameters, Pose, Sweep
+from mmwave_nav.closed_loop.results import run_search
+from mmwave_nav.geometry import bearing, points_along
+from mmwave_nav.sim.simulator import Simulator
+
+PARAMETERS = Parameters().updated(
+    {
+        "robot.radius": 0.18,
+        "search.arrival_radius": 1.0,
+        "search.map_patience": 3,
+        "receiver.aoa_sigma": 0.1,
+        "sim.aoa_sigma": 0.1,
+        "sim.walls": "plasterboard",
+    }
+)
+START, TAG = Pose(1.0, 1.5), np.array([5.0, 3.0])
+
+
+def room(*boxes):
+    """8 m by 6 m. Each box is its left, bottom, right and top in metres."""
+    cells = np.pad(np.zeros((116, 156), np.int8), 2, constant_values=100)
+    for edges in boxes:
+        left, bottom, right, top = (round(edge / 0.05) for edge in edges)
+        cells[bottom:top, left:right] = 100
+    return Grid(cells, 0.05)
+
+
+def search(walls=(), furniture=(), **values):
+    parameters = PARAMETERS.updated(values)
+    simulator = Simulator(room(*walls, *furniture), START, TAG, parameters, walls=room(*walls))
+    gaps = []
+    result = run_search(
+        Navigator(parameters),
+        simulator,
+        200,
+        lambda step: gaps.append(math.dist(step.pose[:2], TAG)),
+    )
+    return result, min(gaps)
+
+
+@pytest.mark.parametrize(
+    ("walls", "furniture"),
+    [
+        ([], []),
+        ([(5.35, 0, 5.45, 6)], []),
+        ([(5.35, 0, 5.45, 6)], [(4.85, 2.2, 5.35, 3.8)]),
+        ([], [(4.75, 2.75, 5.25, 3.25)]),
+    ],
+    ids=["on the floor", "before a wall", "on a cabinet", "held by a person"],
+)
+def test_a_tag_on_our_side_is_found_soon_and_not_run_over(walls, furniture):
+    result, nearest_m = search(walls, furniture)
+    assert result.found and nearest_m > 0.28
+    assert result.driven_m < math.dist(START[:2], TAG) + 1.0
+
+
+@pytest.mark.parametrize("face", [4.7, 4.8])
+def test_a_tag_just_behind_a_thin_wall_is_located_and_not_found(face):
+    result, _ = search([(face, 0, face + 0.1, 6)])
+    assert result.located and "behind this wall" in result.decision.reason
+
+
+def test_it_goes_through_a_door_that_is_near_rather_than_locate():
+    result, _ = search([(4.5, 0, 4.6, 4.0)])
+    assert result.found
+
+
+@pytest.mark.parametrize("measures", ["angle", "range", "level"])
+def test_any_radio_ends_with_the_right_answer(measures):
+    result, _ = search(**{"receiver.measures": measures})
+    assert result.found or result.located
+
+
+def hear_and_drive(hear, rate):
+    navigator, position, grid = Navigator(PARAMETERS), START.position, room()
+    for step in range(120 * rate):
+        decision = navigator.step(Pose(*position), hear(position), grid, time=step / rate)
+        if decision.finished:
+            break
+        if len(decision.path):
+            position = points_along(decision.path, 0.25 / rate)
+    return decision, position
+
+
+@pytest.mark.parametrize("rate", [1, 20])
+@pytest.mark.parametrize(("height", "outcome"), [(0.5, Outcome.FOUND), (3.0, Outcome.LOCATED)])
+def test_a_tag_on_another_floor_is_told_from_one_on_this_at_any_rate(rate, height, outcome):
+    rng = np.random.default_rng(0)
+
+    def hear(position):
+        distance = math.dist(position, TAG)
+        slant = math.hypot(distance, height)
+        aoa = rng.normal(bearing(position, TAG), 0.1 * slant / distance)
+        return Sweep([aoa], [rng.normal(48 - 20 * math.log10(slant), 1.5)])
+
+    decision, _ = hear_and_drive(hear, rate)
+    assert decision.outcome is outcome
+    assert math.dist(decision.transmitter.position, TAG) < 0.3 + height / 3
+    assert ("floor above" in decision.reason) == (outcome is Outcome.LOCATED)
+
+
+def test_a_reflector_whose_ranges_are_too_long_is_no_answer():
+    rng = np.random.default_rng(0)
+
+    def hear(position):
+        distance = math.dist(position, TAG)
+        level_db = rng.normal(35 - 10 * math.log10(distance), 3)
+        return Sweep([rng.normal(bearing(position, TAG), 0.1)], [level_db], None, [distance + 7])
+
+    decision, _ = hear_and_drive(hear, 1)
+    assert not decision.outcome.is_answer
