@@ -27,7 +27,8 @@ class ArrivalJudge:
     SUPPORT = 0.65
     """The grid's share at the place, for a claim. The grid knows the echoes off each wall, and two
     of those can cross in mid-air."""
-    HEARD_WITHIN_M = 0.5
+    HEARD_WITHIN_M, STAYED_M = 0.5, 0.25
+    """A claim needs a viewpoint so near, and lapses if the robot goes on farther than that."""
     LEAST_HOPE = 0.15
     """For which a further viewpoint is taken, or a way round."""
     LIKELY_WAY_ROUND = 0.6
@@ -46,6 +47,7 @@ class ArrivalJudge:
         self.dead_end: Array | None = None
         """Where the robot last stood before a wall, with the source well behind it."""
         self._claim: Ending | None = None
+        self._claimed_at: Array = np.zeros(2)
         self._viewpoints = Viewpoints()
         self._visit = Visit()
         self._resolution = Resolution(math.inf)
@@ -72,7 +74,8 @@ class ArrivalJudge:
         if standstill.has_drifted:
             self._viewpoints, self.weighing = Viewpoints(), None
             return None
-        return self._claim if self._is_supported(situation) else None
+        has_stayed = math.dist(situation.pose.position, self._claimed_at) < self.STAYED_M
+        return self._claim if has_stayed and self._is_supported(situation) else None
 
     def review(self, situation: Situation, lattice: Lattice, reach: Reach, driven_m: float) -> None:
         if self.standstill:
@@ -95,6 +98,7 @@ class ArrivalJudge:
             return
         self._claim = self._verdict(weighing, situation)
         if self._claim:
+            self._claimed_at = situation.pose.position
             widening = 1 + self.ZENITH_WIDENING * weighing.share(Explanation.OTHER_FLOOR)
             self.standstill = Standstill(situation.time, widening)
 

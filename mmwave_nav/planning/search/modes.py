@@ -1,9 +1,9 @@
 """The default strategy. The first of its modes that applies chooses the goal.
 
 listen   turn a sector antenna, or stand still to check an arrival
-confirm  take a further viewpoint of a place that may be the transmitter
 recover  leave a spot from which no route starts
-travel   set off for the first place of the itinerary
+confirm  take a further viewpoint of a place that may be the transmitter
+travel   set off by the least expected distance
 """
 
 import math

@@ -116,3 +116,12 @@ def test_a_reflector_whose_ranges_are_too_long_is_no_answer():
 
     decision, _ = hear_and_drive(hear, 1)
     assert not decision.outcome.is_answer
+
+
+def test_a_robot_that_is_driven_on_while_it_should_stand_claims_nothing():
+    navigator, rng = Navigator(PARAMETERS), np.random.default_rng(0)
+    for step in range(22):
+        position = np.array([1.5 + step / 4, 2.5])
+        level_db = 60 - 20 * math.log10(math.dist(position, TAG))
+        sweep = Sweep([rng.normal(bearing(position, TAG), 0.05)], [level_db])
+        assert not navigator.step(Pose(*position), sweep, room(), time=step).finished
