@@ -141,7 +141,7 @@ def _with_map(
     on_step(pose, observation, belief, walls, Decision(transmitter=estimate, reason=method), grid)
 
     warnings += vagueness_warnings(spots, estimate)
-    if _is_hidden(spots, estimate, terrain):
+    if not len(_spots_in_sight(spots, estimate, terrain)):
         warnings.append(_OUT_OF_SIGHT)
     warnings += second_source_warnings(
         heard[_is_in_sight(heard.poses[:, :2], estimate, terrain)], estimate, receiver
@@ -177,18 +177,17 @@ def _part_around(grid: Grid, positions: Array) -> Grid:
     return Grid(grid.cells[bottom:top, left:right], grid.resolution, origin)
 
 
-def _is_hidden(spots: Spots, estimate: Estimate, terrain: Terrain) -> bool:
+def _spots_in_sight(spots: Spots, estimate: Estimate, terrain: Terrain) -> Array:
+    """Their positions; none if they are too few to check one another."""
     in_sight = spots.positions[_is_in_sight(spots.positions, estimate, terrain)]
-    return count_apart(in_sight) < min(LEAST_SPOTS, count_apart(spots.positions))
+    is_too_few = count_apart(in_sight) < min(LEAST_SPOTS, count_apart(spots.positions))
+    return in_sight[:0] if is_too_few else in_sight
 
 
 def _parallax(spots: Spots, estimate: Estimate, terrain: Terrain) -> float:
-    """The angle that the spots in sight of an estimate span around it; 0 if they are too few."""
-    if _is_hidden(spots, estimate, terrain):
-        return 0.0
-    in_sight = spots.positions[_is_in_sight(spots.positions, estimate, terrain)]
-    east, north = (in_sight - estimate.position).T
-    return span(np.arctan2(north, east))
+    """The angle that the spots in sight of an estimate span around it."""
+    east, north = (_spots_in_sight(spots, estimate, terrain) - estimate.position).T
+    return span(np.arctan2(north, east)) if len(east) else 0.0
 
 
 def _is_in_sight(positions: Array, estimate: Estimate, terrain: Terrain) -> Mask:
