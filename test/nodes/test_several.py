@@ -1,5 +1,6 @@
 """A search for several transmitters through the nodes."""
 
+import gc
 import math
 
 from action_msgs.msg import GoalStatus
@@ -13,6 +14,7 @@ from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.task import TaskNode
 from mmwave_nav.nodes.visualizer import MARKERS, VisualizerNode
 from tools.nodes.client import ClientNode
+from tools.nodes.graph import Graph
 
 
 class Asker(Rig):
@@ -79,3 +81,18 @@ def test_a_bad_goal_is_refused_and_one_that_times_out_lists_its_ids(graphs):
         ("a", "unheard"),
         ("b", "unheard"),
     ]
+
+
+def test_an_ended_task_node_leaves_the_next_one_its_log(graphs, tmp_path):
+    gc.disable()
+    try:
+        with Graph({}, tmp_path / "earlier") as earlier:
+            earlier.host(TaskNode)
+        del earlier
+        asker = Asker.on(graphs())
+        asker.start(TaskNode)
+        gc.collect()
+    finally:
+        gc.enable()
+    assert not asker.ask(time_limit=-1.0).accepted
+    assert asker.times_logged("goal refused") == 1

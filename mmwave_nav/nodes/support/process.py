@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 import rclpy
+from rclpy.action import ActionClient, ActionServer
 from rclpy.logging import get_logger
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
@@ -63,6 +64,11 @@ class Runner:
     def destroy(self) -> None:
         """Call it once the node has closed."""
         self._executor.shutdown()
+        # rclpy leaves actions to the garbage collector, and they keep the node alive. When it goes
+        # at last, it takes with it the /rosout of any later node of its name in this process.
+        for action in list(self.node.waitables):
+            if isinstance(action, ActionClient | ActionServer):
+                action.destroy()
         self.node.destroy_node()
 
     def _run(self) -> None:
