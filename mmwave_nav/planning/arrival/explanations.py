@@ -74,6 +74,8 @@ class Explainer:
     HEIGHTS = ((0.0, 0.6), (0.5, 0.3), (1.0, 0.1))
     FLOOR_HEIGHTS = ((2.3, 0.02), (3.5, 0.04))
     """Metres above or below the antenna, each with its prior."""
+    LOUD_FLOOR_ODDS = 0.1
+    """Times as likely on another floor if it is loud, for a floor takes much of the level."""
     THINNEST_WALL_M, THICK_WALL_M = 0.08, 0.3
     FURNITURE_REACH_M = 0.4
     """The usual depth of a thing on furniture, behind the front that a lidar sees."""
@@ -105,7 +107,7 @@ class Explainer:
         log_odds = log_prior + np.array(
             [
                 on_this_floor,
-                _summed(sources, cls.FLOOR_HEIGHTS),
+                _summed(sources, cls.FLOOR_HEIGHTS) + cls._through_a_floor(sources),
                 sources.reflector() + np.log(reflector_odds),
             ]
         )
@@ -143,6 +145,10 @@ class Explainer:
         (nearest, farthest), (outwards, aside) = cls.RAY_M, _evenly(cls.RAY_POINTS).T
         rays = direction(bearing(position, suspect) + cls.RAY_WIDTH * (aside - 0.5))
         return np.asarray(position + nearest * (farthest / nearest) ** outwards[:, None] * rays)
+
+    @classmethod
+    def _through_a_floor(cls, sources: Sources) -> float:
+        return math.log(np.interp(sources.loudest_db, Sources.LOUD_DB, (1.0, cls.LOUD_FLOOR_ODDS)))
 
     @classmethod
     def _behind(cls, outline: Outline, points: Array, suspect: Array) -> Array:

@@ -47,7 +47,7 @@ class ArrivalJudge:
         self.dead_end: Array | None = None
         """Where the robot last stood before a wall, with the source well behind it."""
         self._claim: Ending | None = None
-        self._claimed_at: Array = np.zeros(2)
+        self._stopped_at: Array = np.zeros(2)
         self._viewpoints = Viewpoints()
         self._visit = Visit()
         self._resolution = Resolution(math.inf)
@@ -72,9 +72,10 @@ class ArrivalJudge:
             return None
         standstill, self.standstill = self.standstill, None
         if standstill.has_drifted:
-            self._viewpoints, self.weighing = Viewpoints(), None
+            self._viewpoints, self._visit, self.weighing = Viewpoints(), Visit(), None
             return None
-        has_stayed = math.dist(situation.pose.position, self._claimed_at) < self.STAYED_M
+        self._visit.hear_it_stand(situation.pose.position)
+        has_stayed = math.dist(situation.pose.position, self._stopped_at) < self.STAYED_M
         return self._claim if has_stayed and self._is_supported(situation) else None
 
     def review(self, situation: Situation, lattice: Lattice, reach: Reach, driven_m: float) -> None:
@@ -97,8 +98,8 @@ class ArrivalJudge:
             self.walled_in = min(estimates, key=lambda estimate: estimate.sigma)
             return
         self._claim = self._verdict(weighing, situation)
-        if self._claim:
-            self._claimed_at = situation.pose.position
+        if self._claim or self._visit.needs_first_standstill:
+            self._stopped_at = situation.pose.position
             widening = 1 + self.ZENITH_WIDENING * weighing.share(Explanation.OTHER_FLOOR)
             self.standstill = Standstill(situation.time, widening)
 
@@ -158,6 +159,8 @@ class ArrivalJudge:
         resolution = self._resolution
         unheard_m = math.dist(situation.pose.position, weighing.viewpoints[0])
         if unheard_m > self.HEARD_WITHIN_M or not self._is_supported(situation):
+            return None
+        if not self._visit.has_checked_since_standstill:
             return None
         if found := verdict.found(weighing, situation):
             return found

@@ -56,6 +56,7 @@ class Sources:
         margin = (self._column("sector") / 2 - np.abs(self._off_axis)) / self._column("aoa_sigma")
         faced = np.where(z["sector"] < math.tau, np.clip(0.5 + margin / 4, 0.02, 1), 1)
         self._straight = (faced * self.STRAIGHT).astype(np.float32)
+        self.loudest_db = float(self._column("levels_db").max())
         self.ages_m = STRIDE * (np.cumsum(z["weight"]) - z["weight"])
         self._weights = self.TEMPERING * z["weight"] * np.exp(-self.ages_m / self.MEMORY_M)
 
@@ -107,7 +108,7 @@ class Sources:
 
     @cached_property
     def _saturated(self) -> Array:
-        prior = np.interp(self._column("levels_db").max(), self.LOUD_DB, self.SATURATING)
+        prior = np.interp(self.loudest_db, self.LOUD_DB, self.SATURATING)
         each = [
             math.log(prior * share) + self._levels(np.hypot(self._distances, np.float32(near)))
             for near, share in self.SATURATION_M

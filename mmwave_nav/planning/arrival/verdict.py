@@ -50,7 +50,7 @@ def located(weighing: Weighing, situation: Situation, resolution: Resolution) ->
     if there < SURE or distance > situation.parameters.arrival_radius + within:
         return None
     rival = max(Explanation.BEHIND, Explanation.OTHER_FLOOR, key=weighing.share)
-    why = rival.value
+    why = rival.value if weighing.share(rival) > 0.5 else f"perhaps {rival.value}"
     if weighing.share(rival) < 1 - SURE or resolution.sharpness < 1:
         why = "and this radio can tell no more from where the robot can stand"
     x, y = place

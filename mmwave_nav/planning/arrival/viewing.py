@@ -9,6 +9,8 @@ from mmwave_nav.mapping.lattice import Lattice
 from mmwave_nav.mapping.reach import Reach
 from mmwave_nav.occupancy import FREE
 from mmwave_nav.planning.arrival.explanations import Weighing
+from mmwave_nav.planning.arrival.outline import nearest_gaps
+from mmwave_nav.planning.arrival.viewpoints import Viewpoints
 
 
 class Viewing:
@@ -45,6 +47,9 @@ class Viewing:
         is_possible = (ways > cls.LEAST_MOVE_M) & (
             ways < 1.5 * math.dist(centre, position) + 3 * radius
         )
+        # A spot brings its own errors again, so a second visit tells nothing.
+        is_new = nearest_gaps(spots, weighing.viewpoints) > Viewpoints.SPOT_M
+        is_possible &= is_new | ~(is_possible & is_new).any()
         spots, ways = spots[is_possible], ways[is_possible]
         if not len(spots):
             return None

@@ -21,7 +21,7 @@ from mmwave_nav.radio.observation import Observation
 class Viewpoints:
     """Spots count, not sweeps, so a radio of 20 Hz is judged as one of 1 Hz is."""
 
-    MOST = 48
+    MOST, RECENT = 48, 4
     SPOT_M, SPOT_RAD = 0.12, 0.5
     """Sweeps from within these are pooled. The heading matters only to a sector antenna."""
     MOST_POOLED = 20
@@ -59,6 +59,8 @@ class Viewpoints:
         z = np.array([self._pooled(), *(each for _, each in reversed(self._spots))], MEASUREMENT)
         z["weight"][:-1] = np.clip(np.hypot(np.diff(z["x"]), np.diff(z["y"])) / STRIDE, 0.4, 1.0)
         z["weight"][-1] = 1.0
+        # A quantity that the estimator has dropped as broken was broken earlier too.
+        z["uses"] &= z["uses"][: self.RECENT].any(axis=0)
         return z
 
     def _pooled(self) -> Measurement:

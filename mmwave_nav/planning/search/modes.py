@@ -112,7 +112,7 @@ class Modes:
                 return goal
         return None
 
-    def _recover(self, situation: Situation) -> Goal | Look | None:
+    def _recover(self, situation: Situation) -> Goal | None:
         """In a crooked nook no site is a straight step away, but the fine grid may know a way."""
         if len(self._outlook.reach.cells):
             return None
@@ -124,9 +124,9 @@ class Modes:
         nearest = sites[np.argsort(np.hypot(*(sites - position).T))[: self.WAY_OUT_TRIES]]
         routes = [terrain.route(position, site) for site in nearest]
         way = min((r for r in routes if r.complete), key=lambda route: route.length, default=None)
-        if way is None:
-            return Look(situation.pose.yaw, "staying: the map leaves the robot no room to move")
-        return Goal(way.points[-1], "recover: backing out of a tight spot")
+        # With no way out, any goal will do: the recoveries answer its lack of a route.
+        way_out = way.points[-1] if way else lattice.sites[cells[0]]
+        return Goal(way_out, "recover: backing out of a tight spot")
 
     def _travel(self, situation: Situation, sought: Mapping[str, Pursuit], missing: float) -> Goal:
         search = situation.parameters.search
