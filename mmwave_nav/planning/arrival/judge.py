@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mmwave_nav.estimation.belief import Estimate, Hypothesis, Posterior, Propagation
+from mmwave_nav.estimation.belief import Estimate, Hypothesis, Propagation
 from mmwave_nav.geometry import Array
 from mmwave_nav.mapping.lattice import SPACING, Lattice
 from mmwave_nav.mapping.reach import Reach
@@ -46,7 +46,7 @@ class ArrivalJudge:
         """The sharpest estimate so far in a room that no route leads to."""
         self.dead_end: Array | None = None
         """Where the robot last stood before a wall, with the source well behind it."""
-        self._claim: Ending | None = None
+        self._has_claim = False
         self._stopped_at: Array = np.zeros(2)
         self._viewpoints = Viewpoints()
         self._visit = Visit()
@@ -60,7 +60,7 @@ class ArrivalJudge:
         return self.weighing is not None and self.weighing.share(Explanation.HERE) > 0.5
 
     def hear(self, situation: Situation) -> Ending | None:
-        """A claim becomes an ending once the source has been heard to stand still."""
+        """A claim becomes an ending if it outlasts a standstill, with what was heard in that."""
         z = self._viewpoints.add(situation.observation, situation.parameters.receiver)
         if z is not None:
             self._resolution = Resolution.of(z)
@@ -76,14 +76,15 @@ class ArrivalJudge:
             return None
         self._visit.hear_it_stand(situation.pose.position)
         has_stayed = math.dist(situation.pose.position, self._stopped_at) < self.STAYED_M
-        return self._claim if has_stayed and self._is_supported(situation) else None
+        if not (self._has_claim and has_stayed):
+            return None
+        self.weighing = self._weigh(situation)
+        return self.weighing and self._verdict(self.weighing, situation)
 
     def review(self, situation: Situation, lattice: Lattice, reach: Reach, driven_m: float) -> None:
         if self.standstill:
             return
-        posterior = situation.belief.posterior
-        assert posterior is not None, "the belief strategy needs the belief grid"
-        self.weighing = weighing = self._weigh(situation, posterior)
+        self.weighing = weighing = self._weigh(situation)
         if weighing is None:
             self._visit.leave(driven_m)
             return
@@ -97,8 +98,8 @@ class ArrivalJudge:
             estimates = filter(None, (self.walled_in, weighing.estimate))
             self.walled_in = min(estimates, key=lambda estimate: estimate.sigma)
             return
-        self._claim = self._verdict(weighing, situation)
-        if self._claim or self._visit.needs_first_standstill:
+        self._has_claim = self._verdict(weighing, situation) is not None
+        if self._has_claim or self._visit.needs_first_standstill:
             self._stopped_at = situation.pose.position
             widening = 1 + self.ZENITH_WIDENING * weighing.share(Explanation.OTHER_FLOOR)
             self.standstill = Standstill(situation.time, widening)
@@ -113,7 +114,8 @@ class ArrivalJudge:
         is_near = weighing.within(self.ZONE_M + radius, position, *sources) > self.LEAST_HOPE
         if not is_near or self._way_round > self.LIKELY_WAY_ROUND:
             return None
-        spot = Viewing.next_viewpoint(weighing, position, radius, lattice, reach)
+        tried = self._viewpoints.positions
+        spot = Viewing.next_viewpoint(weighing, position, tried, radius, lattice, reach)
         if spot is None:
             return None
         rival = max(
@@ -124,7 +126,9 @@ class ArrivalJudge:
         weight = parameters.search.covariance_weight
         return Goal(spot, f"confirm: {doubt}", source, weight, Viewing.TOUCH_M)
 
-    def _weigh(self, situation: Situation, posterior: Posterior) -> Weighing | None:
+    def _weigh(self, situation: Situation) -> Weighing | None:
+        posterior = situation.belief.posterior
+        assert posterior is not None, "the belief strategy needs the belief grid"
         if not len(self._viewpoints):
             return None
         position = situation.pose.position

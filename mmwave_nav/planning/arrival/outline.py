@@ -90,9 +90,9 @@ class Outline:
         depths = np.sort(behind[is_hit.argmax(axis=1)][is_in_room & is_hit.any(axis=1)])
         least = math.ceil(self.LEAST_BACKING_M / step)
         backing = depths[-least] if len(depths) >= least else 0.0
-        # The columns next to one another in which the face itself is hit.
-        breaks = np.cumsum(~is_hit[:, behind < self.FACE_WIDTH_M].any(axis=1) | ~is_in_room)
-        if step * np.sum(breaks == breaks[len(along) // 2]) < self.SHORTEST_WALL_M:
+        # With whatever is in line with it, since a wall goes on beyond its door.
+        is_face = is_hit[:, behind < self.FACE_WIDTH_M].any(axis=1) & is_in_room
+        if step * is_face.sum() < self.SHORTEST_WALL_M:
             return np.asarray(np.hypot(*points.T) < self.SHORTEST_WALL_M / 2)
         is_beside = is_in_room[np.searchsorted(along[1:], points[:, 1])]
         return np.asarray(is_beside & (np.abs(points[:, 0]) < backing - self.FACE_WIDTH_M))

@@ -35,7 +35,7 @@ class Viewing:
 
     @classmethod
     def next_viewpoint(
-        cls, weighing: Weighing, position: Array, radius: float, lattice: Lattice, reach: Reach
+        cls, weighing: Weighing, position: Array, tried: Array, radius: float, lattice: Lattice, reach: Reach
     ) -> Array | None:
         """None if the robot fits nowhere near."""
         terrain, centre = lattice.terrain, weighing.centre_on_this_side
@@ -48,7 +48,7 @@ class Viewing:
             ways < 1.5 * math.dist(centre, position) + 3 * radius
         )
         # A spot brings its own errors again, so a second visit tells nothing.
-        is_new = nearest_gaps(spots, weighing.viewpoints) > Viewpoints.SPOT_M
+        is_new = nearest_gaps(spots, tried) > Viewpoints.SPOT_M
         is_possible &= is_new | ~(is_possible & is_new).any()
         spots, ways = spots[is_possible], ways[is_possible]
         if not len(spots):

@@ -14,6 +14,7 @@ from mmwave_nav.estimation.sensor.measurement import (
     pooled,
 )
 from mmwave_nav.estimation.sensor.model import turn
+from mmwave_nav.geometry import Array
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.observation import Observation
 
@@ -62,6 +63,10 @@ class Viewpoints:
         # A quantity that the estimator has dropped as broken was broken earlier too.
         z["uses"] &= z["uses"][: self.RECENT].any(axis=0)
         return z
+
+    @property
+    def positions(self) -> Array:
+        return np.array([(first["x"], first["y"]) for first, _ in self._spots]).reshape(-1, 2)
 
     def _pooled(self) -> Measurement:
         return pooled(list(self._pool), self._correlation)

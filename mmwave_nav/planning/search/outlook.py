@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from mmwave_nav.mapping.reach import (
     reach_from,
 )
 from mmwave_nav.mapping.routes import Indices
-from mmwave_nav.occupancy import Mask
+from mmwave_nav.occupancy import FREE, Mask
 from mmwave_nav.planning.strategy import Situation
 
 
@@ -35,6 +36,8 @@ class Outlook:
     """Within which a cell is no place to go."""
     HORIZON_M = 3.0
     """A cell's gate is this far along its route, or is the cell itself."""
+    ROOMY_M = 0.95
+    """The clearance in the middle of a corridor."""
     SAME_WAY = 0.1
     """Radians between two routes that set off alike."""
 
@@ -72,6 +75,14 @@ class Outlook:
     @property
     def gates(self) -> Indices:
         return _gates(self.reach.cells, self.reach.before, self.reach.length, self.HORIZON_M)
+
+    @cached_property
+    def indoors(self) -> Array:
+        """From 0 to 1. A corridor's open end leads to more of the building, but the shadow behind a
+        cupboard seldom does. So a route into the unknown counts by the room where it leaves the map."""
+        reach, graph = self.reach, self.lattice.graph
+        room = _room_at_exits(reach.cells, reach.before, reach.unknown, graph.states, graph.clearance)
+        return np.asarray(np.minimum(room / self.ROOMY_M, 1.0) ** 3)
 
     def directions(self, cells: NDArray[np.intp]) -> NDArray[np.complex128]:
         """Where each lies from the robot, for each metre of its route."""
@@ -117,6 +128,27 @@ def _gates(cells: Indices, before: Indices, length: Floats, horizon: float) -> I
     for k, cell in enumerate(cells):
         gates[k] = by_cell[cell] = cell if length[cell] <= horizon else by_cell[before[cell]]
     return gates
+
+
+@kernel
+def _room_at_exits(
+    cells: Indices, before: Indices, unknown: Floats, states: NDArray[np.int8], clearance: Floats
+) -> Array:
+    """The most clearance on mapped floor beside each route's last mapped cell. It is infinite for a
+    route that stays on the map."""
+    height, width = states.shape
+    by_cell = np.full(len(unknown), np.inf)
+    for cell in cells:
+        if unknown[cell] > 0 and unknown[before[cell]] > 0:
+            by_cell[cell] = by_cell[before[cell]]
+        elif unknown[cell] > 0:
+            row, column = divmod(before[cell], width)
+            by_cell[cell] = 0.0
+            for i in range(max(row - 2, 0), min(row + 3, height)):
+                for j in range(max(column - 2, 0), min(column + 3, width)):
+                    if states[i, j] == FREE:
+                        by_cell[cell] = max(by_cell[cell], clearance[i, j])
+    return by_cell[cells]
 
 
 @kernel

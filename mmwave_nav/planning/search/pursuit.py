@@ -118,7 +118,7 @@ class Pursuit:
             scale_m = max(self.CLEARING_M * (1 / self.absence - 1), self.CLOSEST_CLEARING_M)
             expected = _nearest_first(outlook, coverage, scale_m)
             expected *= (chances + 1e-9) ** (self.SILENT_TRUST * (1 - self.absence))
-        expected = expected * outlook.is_away
+        expected = expected * outlook.is_away * outlook.indoors ** (1 - self.absence)
         self.expected = expected / max(np.sum(expected), 1e-300)
 
 

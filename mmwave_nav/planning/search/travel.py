@@ -99,9 +99,12 @@ class Travel:
         gates = np.argsort(-totals)[: min(self.GATES, np.count_nonzero(totals))]
         shares = totals[gates] / totals[gates].sum()
         ways = outlook.directions(gates)
-        crossing = np.minimum(np.abs(ways[:, None] - ways), self.WRONG_WAY) @ shares
+        # Two gates on either side of a wall lie close together, but their routes set off apart.
+        headings = np.exp(1j * outlook.reach.heading[gates])
+        apart = np.maximum(np.abs(ways[:, None] - ways), np.abs(headings[:, None] - headings))
+        crossing = np.minimum(apart, self.WRONG_WAY) @ shares
         if self._heading is not None:
-            turning = np.abs(ways - np.exp(1j * self._heading)) ** 4 / 8
+            turning = np.abs(headings - np.exp(1j * self._heading)) ** 4 / 8
             crossing += stubbornness * self.TURN_SHARE * turning
         is_likely = shares > 0.01 * shares[0]
         return int(gates[is_likely][crossing[is_likely].argmin()])
