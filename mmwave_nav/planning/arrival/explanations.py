@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import expit, ndtr
 
 from mmwave_nav.estimation.belief import Estimate, Posterior
-from mmwave_nav.estimation.sensor.measurement import Measurements
+from mmwave_nav.estimation.sensor.measurement import ANGLE, Measurements
 from mmwave_nav.geometry import Array, bearing, direction, span
 from mmwave_nav.planning.arrival.outline import Outline, nearest_gaps
 from mmwave_nav.planning.arrival.sources import Sources
@@ -66,7 +66,8 @@ class Weighing:
 class Explainer:
     POINTS, RAY_POINTS = 320, 128
     WRONG_RANGE, RAY_M, RAY_WIDTH = 0.05, (0.4, 10.0), 0.3
-    """The probability that the grid has the direction right, within these radians, but no more."""
+    """The probability that the grid has the direction right, within these radians, but no more.
+    A radio with no angles has no direction to get right."""
     WALLED_IN = 8.0
     """Times as likely behind a wall: the grid was fitted to transmitters that routes lead to."""
     PRIOR_POWER, SAMPLING_POWER = 0.8, 0.6
@@ -95,7 +96,8 @@ class Explainer:
     ) -> Weighing:
         """`z` is newest first. All of it must have `suspect` in sight."""
         likely, log_weights = cls._draw(posterior)
-        points = np.vstack([likely, cls._along_the_ray(outline.position, suspect)])
+        width = cls.RAY_WIDTH if z["uses"][:, ANGLE].any() else math.tau
+        points = np.vstack([likely, cls._along_the_ray(outline.position, suspect, width)])
         log_prior = np.full(len(points), math.log(cls.WRONG_RANGE / cls.RAY_POINTS))
         log_prior[: len(likely)] = log_weights - np.logaddexp.reduce(log_weights)
         viewpoints = np.column_stack([z["x"], z["y"]])
@@ -141,9 +143,9 @@ class Explainer:
         return posterior.origin.to_parent(local), log_weights
 
     @classmethod
-    def _along_the_ray(cls, position: Array, suspect: Array) -> Array:
+    def _along_the_ray(cls, position: Array, suspect: Array, width: float) -> Array:
         (nearest, farthest), (outwards, aside) = cls.RAY_M, _evenly(cls.RAY_POINTS).T
-        rays = direction(bearing(position, suspect) + cls.RAY_WIDTH * (aside - 0.5))
+        rays = direction(bearing(position, suspect) + width * (aside - 0.5))
         return np.asarray(position + nearest * (farthest / nearest) ** outwards[:, None] * rays)
 
     @classmethod

@@ -44,6 +44,9 @@ class Sources:
     FADING_DB, MULTIPATH_DB, ROUGH_DB = 1.0, 3.5, 4.0
     """Besides the receiver's noise: always; with no beam to keep paths apart; off a reflector."""
     LEVEL_SPAN_DB = 40.0
+    GAINS_DB, GAIN_ODDS = (38.0, 52.0, 73.0, 85.0), (0.02, 1.0, 1.0, 0.05)
+    """By levels alone, a faint tag nearby is much like a patch where a far one comes through. Then
+    it counts how rare each level at 1 m is."""
 
     def __init__(self, z: Measurements, points: Array) -> None:
         """`z` is newest first."""
@@ -82,7 +85,7 @@ class Sources:
         odds = one._mixed(one._angle_odds(1.0, 1.0), ANGLE)[0]
         if self._z["uses"][:, LEVEL].any():
             nears = (np.hypot(one._distances, near) for near in (0.3, *dict(self.SATURATION_M)))
-            by_level = [one._mixed(one._level_odds(each), LEVEL)[0] for each in nears]
+            by_level = [one._mixed(one._level_odds(each)[1], LEVEL)[0] for each in nears]
             odds = odds * max(by_level, key=lambda each: np.log(each).sum())
         if self._z["uses"][:, RANGE].any():
             odds = odds * one._mixed(one._range_odds(one._distances)[1], RANGE)[0]
@@ -118,13 +121,17 @@ class Sources:
     def _levels(self, distances: Table, rough_db: float = 0.0) -> Array:
         if not self._z["uses"][:, LEVEL].any():
             return np.zeros(len(distances))
-        return self._total(self._level_odds(distances, rough_db), LEVEL)
+        gain_db, odds = self._level_odds(distances, rough_db)
+        total = self._total(odds, LEVEL)
+        if self._z["uses"][:, (ANGLE, RANGE)].any() or rough_db:
+            return total
+        return np.asarray(total + np.log(np.interp(gain_db, self.GAINS_DB, self.GAIN_ODDS)))
 
-    def _level_odds(self, distances: Table, rough_db: float = 0.0) -> Table:
+    def _level_odds(self, distances: Table, rough_db: float = 0.0) -> tuple[Array, Table]:
         fading_db = np.where(self._z["uses"][:, ANGLE], self.FADING_DB, self.MULTIPATH_DB)
         sigma = np.sqrt(self._column("level_sigma_db") ** 2 + fading_db**2 + rough_db**2)
         gains = self._column("levels_db") + 20 * np.log10(np.maximum(distances, NEAR_FIELD_M))
-        return self._about_a_constant(gains, sigma, self.LEVEL_SPAN_DB, LEVEL)[1]
+        return self._about_a_constant(gains, sigma, self.LEVEL_SPAN_DB, LEVEL)
 
     def _ranges(self, distances: Table) -> tuple[Array, Array]:
         if not self._z["uses"][:, RANGE].any():

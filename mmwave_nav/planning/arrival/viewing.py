@@ -35,7 +35,13 @@ class Viewing:
 
     @classmethod
     def next_viewpoint(
-        cls, weighing: Weighing, position: Array, tried: Array, radius: float, lattice: Lattice, reach: Reach
+        cls,
+        weighing: Weighing,
+        position: Array,
+        tried: Array,
+        radius: float,
+        lattice: Lattice,
+        reach: Reach,
     ) -> Array | None:
         """None if the robot fits nowhere near."""
         terrain, centre = lattice.terrain, weighing.centre_on_this_side

@@ -81,7 +81,9 @@ class Outlook:
         """From 0 to 1. A corridor's open end leads to more of the building, but the shadow behind a
         cupboard seldom does. So a route into the unknown counts by the room where it leaves the map."""
         reach, graph = self.reach, self.lattice.graph
-        room = _room_at_exits(reach.cells, reach.before, reach.unknown, graph.states, graph.clearance)
+        room = _room_at_exits(
+            reach.cells, reach.before, reach.unknown, graph.states, graph.clearance
+        )
         return np.asarray(np.minimum(room / self.ROOMY_M, 1.0) ** 3)
 
     def directions(self, cells: NDArray[np.intp]) -> NDArray[np.complex128]:

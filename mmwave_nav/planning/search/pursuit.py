@@ -78,7 +78,12 @@ class Pursuit:
         if self._is_all_searched and not self.is_heard:
             return Ending(Outcome.NO_TRANSMITTER, "searched all within reach and heard nothing")
         if self._vain_m > self.VAIN_M:
-            reason = "the transmitter is heard, but is nowhere in reach"
+            why = (
+                "the robot is shut in"
+                if self._is_all_searched and self._is_shut_in
+                else "is nowhere in reach"
+            )
+            reason = f"the transmitter is heard, but {why}"
             return Ending(Outcome.UNREACHABLE, reason, self._walled_in)
         return None
 
