@@ -17,6 +17,7 @@ from scipy.special import expit, ndtr
 from mmwave_nav.estimation.belief import Estimate, Posterior
 from mmwave_nav.estimation.sensor.measurement import ANGLE, Measurements
 from mmwave_nav.geometry import Array, bearing, direction, span
+from mmwave_nav.occupancy import Mask
 from mmwave_nav.planning.arrival.outline import Outline, nearest_gaps
 from mmwave_nav.planning.arrival.sources import Sources
 
@@ -38,6 +39,8 @@ LEAST_SIGMA = 0.05
 @dataclass(frozen=True, eq=False)
 class Weighing:
     points: Array
+    depths: Array
+    """Of each point behind the faces, as `Outline.depths` gives them."""
     probability: dict[Explanation, Array]
     """By point. All of them add up to 1."""
     estimate: Estimate
@@ -103,7 +106,8 @@ class Explainer:
         viewpoints = np.column_stack([z["x"], z["y"]])
         sources = Sources(z, points)
         on_this_floor = _summed(sources, cls.HEIGHTS)
-        behind = cls._behind(outline, points, suspect)
+        depths = outline.depths(points)
+        behind = cls._behind(depths, outline.furnished(points, suspect))
         log_prior[len(likely) :] += math.log(cls.WALLED_IN) * behind[len(likely) :]
         reflector_odds = cls._reflector_odds(outline, points, viewpoints, suspect)
         log_odds = log_prior + np.array(
@@ -126,7 +130,7 @@ class Explainer:
         }
         estimate = _estimate(points, anything)
         is_beyond = outline.is_beyond(estimate.position, cls.FURNITURE_REACH_M)
-        return Weighing(points, probability, estimate, viewpoints, is_beyond)
+        return Weighing(points, depths, probability, estimate, viewpoints, is_beyond)
 
     @classmethod
     def _draw(cls, posterior: Posterior) -> tuple[Array, Array]:
@@ -153,10 +157,9 @@ class Explainer:
         return math.log(np.interp(sources.loudest_db, Sources.LOUD_DB, (1.0, cls.LOUD_FLOOR_ODDS)))
 
     @classmethod
-    def _behind(cls, outline: Outline, points: Array, suspect: Array) -> Array:
+    def _behind(cls, depths: Array, is_backed: Mask) -> Array:
         """The probability that a wall lies between the robot and a transmitter at each point."""
-        depths = np.minimum(outline.depths(points), outline.RANGE_M)
-        is_backed = outline.furnished(points, suspect)
+        depths = np.minimum(depths, Outline.RANGE_M)
         is_through = (depths - cls.THINNEST_WALL_M) / (cls.THICK_WALL_M - cls.THINNEST_WALL_M)
         wall = np.where(is_backed, cls.BACKED_WALL_ODDS, cls.WALL_ODDS) * is_through.clip(0, 1)
         furniture = np.exp(-((depths / cls.FURNITURE_REACH_M) ** 2))

@@ -4,18 +4,20 @@ import math
 
 import numpy as np
 
-from mmwave_nav.estimation.belief import Estimate, Hypothesis, Propagation
+from mmwave_nav.estimation.belief import Hypothesis, Propagation
 from mmwave_nav.geometry import Array
 from mmwave_nav.mapping.lattice import SPACING, Lattice
 from mmwave_nav.mapping.reach import Reach
 from mmwave_nav.planning.arrival import verdict
 from mmwave_nav.planning.arrival.explanations import Explainer, Explanation, Weighing
+from mmwave_nav.planning.arrival.other_side import OtherSide
 from mmwave_nav.planning.arrival.outline import Outline
 from mmwave_nav.planning.arrival.standstill import Standstill
-from mmwave_nav.planning.arrival.verdict import Resolution
+from mmwave_nav.planning.arrival.verdict import LEAST_HOPE, Resolution
 from mmwave_nav.planning.arrival.viewing import Viewing
 from mmwave_nav.planning.arrival.viewpoints import Viewpoints
-from mmwave_nav.planning.arrival.visit import Visit
+from mmwave_nav.planning.arrival.visit import Stay, Visit
+from mmwave_nav.planning.decision import Outcome
 from mmwave_nav.planning.strategy import Ending, Goal, Situation
 
 
@@ -29,10 +31,8 @@ class ArrivalJudge:
     of those can cross in mid-air."""
     HEARD_WITHIN_M, STAYED_M = 0.5, 0.25
     """A claim needs a viewpoint so near, and lapses if the robot goes on farther than that."""
-    LEAST_HOPE = 0.15
-    """For which a further viewpoint is taken, or a way round."""
-    LIKELY_WAY_ROUND = 0.6
-    """From this probability of the other side, viewpoints on this one are of no use."""
+    LOST_M = 2.0
+    """Driven in silence, after which the viewpoints say nothing of this place."""
     ZENITH_WIDENING = 5.0
     """Times the noise is added to the bearings from under a transmitter on another floor."""
     EARLIER = 6
@@ -42,17 +42,13 @@ class ArrivalJudge:
         self.weighing: Weighing | None = None
         """None unless the robot is near a likely place."""
         self.standstill: Standstill | None = None
-        self.walled_in: Estimate | None = None
-        """The sharpest estimate so far in a room that no route leads to."""
-        self.dead_end: Array | None = None
-        """Where the robot last stood before a wall, with the source well behind it."""
+        self.other_side = OtherSide()
+        self._viewpoints = Viewpoints()
+        self._resolution = Resolution(math.inf)
+        self._unheard_m = 0.0
+        self._visit, self._stay = Visit(), Stay()
         self._has_claim = False
         self._stopped_at: Array = np.zeros(2)
-        self._viewpoints = Viewpoints()
-        self._visit = Visit()
-        self._resolution = Resolution(math.inf)
-        self._way_round = 0.0
-        """The probability that it is behind a wall, with a way round at a fair price."""
 
     @property
     def is_promising(self) -> bool:
@@ -60,59 +56,57 @@ class ArrivalJudge:
         return self.weighing is not None and self.weighing.share(Explanation.HERE) > 0.5
 
     def hear(self, situation: Situation) -> Ending | None:
-        """A claim becomes an ending if it outlasts a standstill, with what was heard in that."""
         z = self._viewpoints.add(situation.observation, situation.parameters.receiver)
         if z is not None:
             self._resolution = Resolution.of(z)
+            self._unheard_m = 0.0
         if self.standstill is None:
-            return None
+            return self._visit.fallback if self._visit.fair_detour_m < 0 else None
         if z is not None:
             self.standstill.add(z, situation.time)
-        if not self.standstill.is_over(situation.time):
-            return None
-        standstill, self.standstill = self.standstill, None
-        if standstill.has_drifted:
-            self._viewpoints, self._visit, self.weighing = Viewpoints(), Visit(), None
-            return None
-        self._visit.hear_it_stand(situation.pose.position)
-        has_stayed = math.dist(situation.pose.position, self._stopped_at) < self.STAYED_M
-        if not (self._has_claim and has_stayed):
-            return None
-        self.weighing = self._weigh(situation)
-        return self.weighing and self._verdict(self.weighing, situation)
+        return self._conclude(situation) if self.standstill.is_over(situation.time) else None
 
     def review(self, situation: Situation, lattice: Lattice, reach: Reach, driven_m: float) -> None:
         if self.standstill:
             return
+        position, resolution = situation.pose.position, self._resolution
+        self._unheard_m += driven_m
+        self._stay.add(driven_m, position)
+        self._visit.add(driven_m, position, resolution)
         self.weighing = weighing = self._weigh(situation)
         if weighing is None:
-            self._visit.leave(driven_m)
             return
-        self._visit.add(driven_m, situation.pose.position, weighing.estimate, self._resolution)
-        cells, behind = lattice.cells_at(weighing.points), weighing.probability[Explanation.BEHIND]
-        ways_m = reach.length[cells] + reach.doubt[cells] / 2
-        self._way_round = float(behind @ (ways_m < self._visit.fair_detour_m))
-        if weighing.is_in_a_room_beyond and behind.sum() > 1 - self.LEAST_HOPE:
-            self.dead_end = situation.pose.position
-        if weighing.is_in_a_room_beyond and behind @ np.isinf(ways_m) > 1 - self.LEAST_HOPE:
-            estimates = filter(None, (self.walled_in, weighing.estimate))
-            self.walled_in = min(estimates, key=lambda estimate: estimate.sigma)
+        is_sharp = weighing.estimate.sigma < resolution.metres
+        is_elsewhere = not self._visit.is_of(weighing.estimate, resolution)
+        if is_sharp and is_elsewhere:
+            self._visit = Visit(weighing.estimate.position)
+        fair_m = Visit.DETOUR_M if is_elsewhere else self._visit.fair_detour_m
+        self.other_side.update(weighing, position, lattice, reach, fair_m)
+        if self.other_side.is_walled_in:
             return
-        self._has_claim = self._verdict(weighing, situation) is not None
-        if self._has_claim or self._visit.needs_first_standstill:
-            self._stopped_at = situation.pose.position
+
+        answer = self._answer(situation)
+        if answer and self._visit.fallback and self._can_wait(answer):
+            self._visit.keep(answer)
+            return
+        self._has_claim = answer is not None
+        if self._has_claim or (
+            is_sharp and self._visit.needs_first_standstill(position, resolution)
+        ):
+            self._stopped_at = position
             widening = 1 + self.ZENITH_WIDENING * weighing.share(Explanation.OTHER_FLOOR)
             self.standstill = Standstill(situation.time, widening)
 
     def next_viewpoint(self, situation: Situation, lattice: Lattice, reach: Reach) -> Goal | None:
         """None if no further viewpoint here could change the answer at a fair price."""
         weighing, parameters = self.weighing, situation.parameters
-        if not (weighing and self._visit.may_try_for_an_answer):
+        if weighing is None or self._stay.is_too_long:
             return None
         radius, position = parameters.arrival_radius, situation.pose.position
         sources = [each for each in Explanation if each is not Explanation.REFLECTOR]
-        is_near = weighing.within(self.ZONE_M + radius, position, *sources) > self.LEAST_HOPE
-        if not is_near or self._way_round > self.LIKELY_WAY_ROUND:
+        is_near = weighing.within(self.ZONE_M + radius, position, *sources) > LEAST_HOPE
+        is_located = self._visit.fallback is not None and self.other_side.has_way_round
+        if not is_near or is_located or self.other_side.is_likelier:
             return None
         tried = self._viewpoints.positions
         spot = Viewing.next_viewpoint(weighing, position, tried, radius, lattice, reach)
@@ -126,10 +120,32 @@ class ArrivalJudge:
         weight = parameters.search.covariance_weight
         return Goal(spot, f"confirm: {doubt}", source, weight, Viewing.TOUCH_M)
 
+    def _conclude(self, situation: Situation) -> Ending | None:
+        """After a standstill. A claim must still hold with what was heard in that."""
+        assert self.standstill
+        has_drifted, self.standstill = self.standstill.has_drifted, None
+        if has_drifted:
+            self._viewpoints, self._visit, self.weighing = Viewpoints(), Visit(), None
+            return None
+        position = situation.pose.position
+        self._visit.hear_it_stand(position)
+        if not self._has_claim or math.dist(position, self._stopped_at) > self.STAYED_M:
+            return None
+        self.weighing = self._weigh(situation)
+        answer = self._answer(situation)
+        if answer and self._can_wait(answer):
+            self._visit.keep(answer)
+            return None
+        return answer
+
+    def _can_wait(self, answer: Ending) -> bool:
+        """Whether a way round may yet make a find of it."""
+        return answer.outcome is Outcome.LOCATED and self.other_side.has_way_round
+
     def _weigh(self, situation: Situation) -> Weighing | None:
         posterior = situation.belief.posterior
         assert posterior is not None, "the belief strategy needs the belief grid"
-        if not len(self._viewpoints):
+        if not len(self._viewpoints) or self._unheard_m > self.LOST_M:
             return None
         position = situation.pose.position
         share, suspect = posterior.around(
@@ -159,8 +175,10 @@ class ArrivalJudge:
         support, _ = posterior.around(resolution.metres + SPACING, self.weighing.estimate.position)
         return support > self.SUPPORT * resolution.sharpness
 
-    def _verdict(self, weighing: Weighing, situation: Situation) -> Ending | None:
-        resolution = self._resolution
+    def _answer(self, situation: Situation) -> Ending | None:
+        weighing, resolution = self.weighing, self._resolution
+        if weighing is None:
+            return None
         unheard_m = math.dist(situation.pose.position, weighing.viewpoints[0])
         if unheard_m > self.HEARD_WITHIN_M or not self._is_supported(situation):
             return None
@@ -168,9 +186,7 @@ class ArrivalJudge:
             return None
         if found := verdict.found(weighing, situation):
             return found
-        has_hope = verdict.hope_of_a_find(weighing) > self.LEAST_HOPE
+        has_hope = verdict.hope_of_a_find(weighing) > LEAST_HOPE
         if has_hope and self._visit.may_try_for_a_find(resolution):
-            return None
-        if self._way_round > self.LEAST_HOPE:
             return None
         return verdict.located(weighing, situation, resolution)

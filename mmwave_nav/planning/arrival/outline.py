@@ -7,6 +7,7 @@ that wall shows beside it.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mmwave_nav.geometry import Array, Pose, direction
 from mmwave_nav.grid import Grid
@@ -32,20 +33,20 @@ class Outline:
     """How far along a face and behind it the room's wall is sought, and how much must show."""
 
     def __init__(self, terrain: Terrain, position: Array, earlier: Array) -> None:
-        """From an `earlier` place of the robot, another side of a cabinet may have shown."""
+        """From an `earlier` place of the robot, another side of a cabinet may have shown, or an
+        edge that casts no shadow from here."""
         self.position = position
         self._grid = _without_clutter(terrain.ringed, position, self.RANGE_M + CLUTTER_SIZE)
-        self._ranges, ends = self._scan(position)
-        self._faces = ends[self._ranges < self.RANGE_M]
-        self.edges = ends[corners_in(self._ranges, self.EDGE_JUMP_M, 1.0, is_ring=True)[0]]
+        self._ranges, self._ends = self._scan(position)
+        self._faces = self._ends[self._ranges < self.RANGE_M]
         ranges, ends = self._scan(earlier)
         self._all_faces = np.vstack([self._faces, ends[ranges < self.RANGE_M]])
+        self.edges = np.vstack([self._edges(self._ranges, self._ends), self._edges(ranges, ends)])
 
     def depths(self, points: Array) -> Array:
         """How far each point lies behind the faces: 0 in sight, and infinite on mapped floor."""
-        east, north = (points - self.position).T
-        rays = np.rint(np.arctan2(north, east) * self.RAYS / math.tau).astype(int) % self.RAYS
-        is_hidden = np.minimum(np.hypot(east, north), self.RANGE_M) > self._ranges[rays]
+        distances = np.hypot(*(points - self.position).T)
+        is_hidden = np.minimum(distances, self.RANGE_M) > self._ranges[self._rays_to(points)]
         depths = np.zeros(len(points))
         depths[is_hidden] = nearest_gaps(points[is_hidden], self._faces[::2])
         depths[is_hidden & (self._grid.values_at(points) == FREE)] = np.inf
@@ -67,13 +68,16 @@ class Outline:
         return not (self._grid.values_at(behind) == FREE).any()
 
     def furnished(self, points: Array, suspect: Array) -> Mask:
-        """Which points lie in furniture, by either of the two faces nearest to `suspect`."""
+        """Which points lie in furniture, by either of the two faces nearest to `suspect`. The sight
+        line must enter by that furniture too, or the robot may be on the other side of its wall."""
+        entries = self._ends[self._rays_to(points)]
         is_furnished = np.zeros(len(points), np.bool_)
         faces = self._all_faces[np.hypot(*(self._all_faces - suspect).T) < self.DEEPEST_M]
         for _ in range(2):
             if len(faces):
                 face = self._face_at(suspect, faces)
-                is_furnished |= self._is_in_furniture(face, face.to_local(points))
+                both = face.to_local(np.vstack([points, entries]))
+                is_furnished |= self._is_in_furniture(face, both).reshape(2, -1).all(axis=0)
                 faces = faces[np.abs(face.to_local(faces)[:, 0]) > self.FACE_WIDTH_M]
         return is_furnished
 
@@ -106,6 +110,13 @@ class Outline:
         has_floor_in_front = self._grid.values_at(foot - 0.15 * direction(normals)) == FREE
         normal = normals[(np.exp(-(misses**2)).sum(axis=0) * has_floor_in_front).argmax()]
         return Pose(foot[0], foot[1], normal)
+
+    def _edges(self, ranges: Array, ends: Array) -> Array:
+        return np.asarray(ends[corners_in(ranges, self.EDGE_JUMP_M, 1.0, is_ring=True)[0]])
+
+    def _rays_to(self, points: Array) -> NDArray[np.intp]:
+        east, north = (points - self.position).T
+        return np.rint(np.arctan2(north, east) * self.RAYS / math.tau).astype(np.intp) % self.RAYS
 
     def _scan(self, position: Array) -> tuple[Array, Array]:
         rays = direction(np.arange(self.RAYS) * math.tau / self.RAYS)

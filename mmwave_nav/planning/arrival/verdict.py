@@ -12,6 +12,8 @@ from mmwave_nav.planning.strategy import Ending, Situation
 
 SURE = 0.97
 """The probability of what an ending claims."""
+LEAST_HOPE = 0.15
+"""For which a further viewpoint is taken, or a way round."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""How much the robot has spent on one place, and so whether more is a fair price."""
+"""What the robot has done at one place, and so whether more is a fair price."""
 
 import math
 
@@ -7,14 +7,34 @@ import numpy as np
 from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Array
 from mmwave_nav.planning.arrival.verdict import Resolution
+from mmwave_nav.planning.strategy import Ending
+
+
+class Stay:
+    """The metres driven about one spot, whatever the estimates do meanwhile."""
+
+    SIZE_M, FAIR_M = 2.0, 16.0
+
+    def __init__(self) -> None:
+        self._centre: Array = np.full(2, np.inf)
+        self._driven_m = 0.0
+
+    def add(self, driven_m: float, position: Array) -> None:
+        if math.dist(position, self._centre) > self.SIZE_M:
+            self._centre, self._driven_m = position, 0.0
+        self._driven_m += driven_m
+
+    @property
+    def is_too_long(self) -> bool:
+        return self._driven_m > self.FAIR_M
 
 
 class Visit:
-    """It begins anew when a sharp estimate lies somewhere else."""
+    """Of the place of one sharp estimate."""
 
     SIZE_M = 1.0
     """Of a place, beyond the radio's resolution."""
-    FOR_A_FIND_M, FOR_AN_ANSWER_M = 7.0, 12.0
+    FOR_A_FIND_M = 7.0
     """To be driven at the place."""
     DETOUR_M = 20.0
     """To be driven in all for the other side of a wall."""
@@ -22,32 +42,20 @@ class Visit:
     """From the first standstill to a claim. A wearer who has only just stopped passes a standstill,
     but not the viewpoints after it."""
 
-    def __init__(self) -> None:
-        self._place: Array = np.full(2, np.inf)
-        self._there_m = self._since_m = 0.0
-        self._is_same_place = self._is_in_view = False
+    def __init__(self, place: Array | None = None) -> None:
+        self.fallback: Ending | None = None
+        """The sharpest located answer. It ends the search if the detour brings no find."""
+        self._place = np.full(2, np.inf) if place is None else place
+        self._there_m = self._since_m = self._checked_m = 0.0
         self._stood_at: Array | None = None
-        self._checked_m = 0.0
 
-    def leave(self, driven_m: float) -> None:
-        """Time away earns another try."""
-        self._since_m += driven_m
-        self._there_m = max(self._there_m - driven_m / 2, 0.0)
+    def is_of(self, estimate: Estimate, resolution: Resolution) -> bool:
+        return math.dist(estimate.position, self._place) <= self.SIZE_M + resolution.metres
 
-    def add(
-        self, driven_m: float, position: Array, estimate: Estimate, resolution: Resolution
-    ) -> None:
-        size_m = self.SIZE_M + resolution.metres
+    def add(self, driven_m: float, position: Array, resolution: Resolution) -> None:
         self._since_m += driven_m
-        self._is_same_place = math.dist(estimate.position, self._place) <= size_m
-        if not self._is_same_place and estimate.sigma < resolution.metres:
-            self._place = estimate.position
-            self._there_m = self._since_m = self._checked_m = 0.0
-            self._stood_at = None
-        distance = math.dist(estimate.position, position)
-        if distance < size_m:
+        if math.dist(self._place, position) < self.SIZE_M + resolution.metres:
             self._there_m += driven_m
-        self._is_in_view = distance < 2 * size_m and estimate.sigma < resolution.metres
         if self._stood_at is not None:
             self._checked_m = max(self._checked_m, math.dist(position, self._stood_at))
 
@@ -55,9 +63,13 @@ class Visit:
         if self._stood_at is None:
             self._stood_at = position
 
-    @property
-    def needs_first_standstill(self) -> bool:
-        return self._stood_at is None and self._is_in_view
+    def keep(self, located: Ending) -> None:
+        answers = filter(None, (self.fallback, located))
+        self.fallback = min(answers, key=lambda each: each.estimate.sigma if each.estimate else 0)
+
+    def needs_first_standstill(self, position: Array, resolution: Resolution) -> bool:
+        is_near = math.dist(self._place, position) < 2 * (self.SIZE_M + resolution.metres)
+        return is_near and self._stood_at is None
 
     @property
     def has_checked_since_standstill(self) -> bool:
@@ -68,9 +80,5 @@ class Visit:
         return self._there_m < self.FOR_A_FIND_M * resolution.sharpness**2
 
     @property
-    def may_try_for_an_answer(self) -> bool:
-        return self._there_m <= self.FOR_AN_ANSWER_M
-
-    @property
     def fair_detour_m(self) -> float:
-        return self.DETOUR_M - self._since_m if self._is_same_place else self.DETOUR_M
+        return self.DETOUR_M - self._since_m

@@ -29,7 +29,7 @@ class Outlook:
 
     FAR_SHARE = 0.3
     """With this probability off the routes, they may run any distance through unknown space."""
-    SHELF_REACH_M = 0.5
+    SHELF_REACH_M = 0.7
     """Beyond the robot's radius, from which it can tell what lies in a cell too tight for it."""
     BESIDE_M = 2.0
     UNDERFOOT_M = 0.4
@@ -79,7 +79,7 @@ class Outlook:
     @cached_property
     def indoors(self) -> Array:
         """From 0 to 1. A corridor's open end leads to more of the building, but the shadow behind a
-        cupboard seldom does. So a route into the unknown counts by the room where it leaves the map."""
+        cupboard seldom does. So a route counts by the room where it leaves the map."""
         reach, graph = self.reach, self.lattice.graph
         room = _room_at_exits(
             reach.cells, reach.before, reach.unknown, graph.states, graph.clearance
@@ -111,16 +111,16 @@ class Outlook:
 
     def _routed(self, belief: Belief) -> Array:
         """A transmitter can lie where the robot does not fit, against a wall or on a shelf: such a
-        cell counts for the nearest one with a route."""
+        cell counts for those beside it that have a route."""
         posterior, lattice, reach = belief.posterior, self.lattice, self.reach
         assert posterior is not None
         corner = np.rint(posterior.origin.position[::-1] / SPACING).astype(int) - lattice.corner
         bottom, left = corner.tolist()
-        spread = math.ceil((lattice.terrain.radius + self.SHELF_REACH_M) / SPACING)
+        within = lattice.terrain.radius + self.SHELF_REACH_M
         chances = np.zeros(len(reach.length), np.float32)
         # A message's array is read-only, which to a kernel is another type.
         probability = np.array(posterior.probability)
-        _hand_over(chances, probability, bottom, left, lattice.graph.sites, reach.length, spread)
+        _hand_over(chances, probability, bottom, left, lattice.graph.sites, reach.length, within)
         return chances[reach.cells].astype(float)
 
 
@@ -161,27 +161,31 @@ def _hand_over(
     left: int,
     sites: Array,
     length: Floats,
-    spread: int,
+    reach: float,
 ) -> None:
     height, width, _ = sites.shape
     for row in range(max(bottom, 0), min(bottom + probability.shape[0], height)):
         for column in range(max(left, 0), min(left + probability.shape[1], width)):
-            share, nearest = probability[row - bottom, column - left], row * width + column
-            if share > 1e-4 and math.isinf(length[nearest]):
-                nearest = _nearest_routed(sites, length, row, column, spread)
-            chances[nearest] += share
+            share = probability[row - bottom, column - left]
+            if share > 1e-4 and math.isinf(length[row * width + column]):
+                _share_out(chances, share, sites, length, row, column, reach)
+            else:
+                chances[row * width + column] += share
 
 
 @subroutine
-def _nearest_routed(sites: Array, length: Floats, row: int, column: int, spread: int) -> int:
-    """Or the cell itself, if none is within `spread` cells."""
+def _share_out(
+    chances: Floats, share: float, sites: Array, length: Floats, row: int, column: int, reach: float
+) -> None:
+    """Among the cells within `reach` that have a route, since it may show from any side."""
     height, width, _ = sites.shape
-    nearest, least = row * width + column, spread * SPACING
+    spread = math.ceil(reach / SPACING)
+    takers = []
     for i in range(max(row - spread, 0), min(row + spread + 1, height)):
         for j in range(max(column - spread, 0), min(column + spread + 1, width)):
-            if math.isfinite(length[i * width + j]):
-                east = sites[i, j, 0] - sites[row, column, 0]
-                north = sites[i, j, 1] - sites[row, column, 1]
-                if math.hypot(east, north) < least:
-                    nearest, least = i * width + j, math.hypot(east, north)
-    return nearest
+            east = sites[i, j, 0] - sites[row, column, 0]
+            north = sites[i, j, 1] - sites[row, column, 1]
+            if math.isfinite(length[i * width + j]) and math.hypot(east, north) < reach:
+                takers.append(i * width + j)
+    for cell in takers:
+        chances[cell] += share / len(takers)

@@ -90,7 +90,7 @@ class Pursuit:
     @property
     def _walled_in(self) -> Estimate | None:
         """The grid puts a walled-in transmitter too near the wall, so the judge's place counts."""
-        near, wide = self.judge.walled_in, self.situation.belief.transmitter
+        near, wide = self.judge.other_side.walled_in, self.situation.belief.transmitter
         is_same = near and wide and math.dist(near.position, wide.position) < self.BARRED_SIGMA
         return near if is_same else None
 
@@ -107,8 +107,8 @@ class Pursuit:
         self.led_m += driven_m if leads else 0.0
         if estimate := self.situation.belief.transmitter:
             expected = (chances + 1e-12) * coverage.missed
-            if self.judge.dead_end is not None:
-                expected[outlook.beside(self.judge.dead_end)] *= self.WRONG_BELIEF
+            if self.judge.other_side.dead_end is not None:
+                expected[outlook.beside(self.judge.other_side.dead_end)] *= self.WRONG_BELIEF
             self._unspent = min(expected.sum() / self.UNSPENT, 1.0)
             is_barred = barred > self.BARRED and expected.sum() < self.WRONG_BELIEF
             is_barred &= estimate.sigma < self.BARRED_SIGMA
