@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from mmwave_nav.estimation.belief import Hypothesis, Propagation
-from mmwave_nav.geometry import Array
+from mmwave_nav.estimation.sensor.measurement import ANGLE
+from mmwave_nav.geometry import Array, direction
 from mmwave_nav.mapping.lattice import SPACING, Lattice
 from mmwave_nav.mapping.reach import Reach
 from mmwave_nav.planning.arrival import verdict
@@ -66,14 +67,22 @@ class ArrivalJudge:
             self.standstill.add(z, situation.time)
         return self._conclude(situation) if self.standstill.is_over(situation.time) else None
 
-    def review(self, situation: Situation, lattice: Lattice, reach: Reach, driven_m: float) -> None:
+    def review(
+        self,
+        situation: Situation,
+        lattice: Lattice,
+        reach: Reach,
+        driven_m: float,
+        is_in_vain: bool,
+    ) -> None:
+        """A search that `is_in_vain` is judged wherever the grid has the transmitter."""
         if self.standstill:
             return
         position, resolution = situation.pose.position, self._resolution
         self._unheard_m += driven_m
         self._stay.add(driven_m, position)
         self._visit.add(driven_m, position, resolution)
-        self.weighing = weighing = self._weigh(situation)
+        self.weighing = weighing = self._weigh(situation, is_in_vain)
         if weighing is None:
             return
         is_sharp = weighing.estimate.sigma < resolution.metres
@@ -90,9 +99,10 @@ class ArrivalJudge:
             self._visit.keep(answer)
             return
         self._has_claim = answer is not None
-        if self._has_claim or (
-            is_sharp and self._visit.needs_first_standstill(position, resolution)
-        ):
+        sources = Explanation.HERE, Explanation.BEHIND, Explanation.OTHER_FLOOR
+        is_hopeful = is_sharp and weighing.share(*sources) > 0.5 and not self.other_side.is_likelier
+        is_first = is_hopeful and self._visit.needs_first_standstill(position, resolution)
+        if self._has_claim or is_first:
             self._stopped_at = position
             widening = 1 + self.ZENITH_WIDENING * weighing.share(Explanation.OTHER_FLOOR)
             self.standstill = Standstill(situation.time, widening)
@@ -142,7 +152,7 @@ class ArrivalJudge:
         """Whether a way round may yet make a find of it."""
         return answer.outcome is Outcome.LOCATED and self.other_side.has_way_round
 
-    def _weigh(self, situation: Situation) -> Weighing | None:
+    def _weigh(self, situation: Situation, anyway: bool = False) -> Weighing | None:
         posterior = situation.belief.posterior
         assert posterior is not None, "the belief strategy needs the belief grid"
         if not len(self._viewpoints) or self._unheard_m > self.LOST_M:
@@ -151,9 +161,14 @@ class ArrivalJudge:
         share, suspect = posterior.around(
             self.ZONE_M + situation.parameters.arrival_radius, position
         )
-        if share < self.ZONE_SHARE * self._resolution.sharpness:
+        is_in_zone = share >= self.ZONE_SHARE * self._resolution.sharpness
+        if not (is_in_zone or anyway):
             return None
         z = self._viewpoints.measurements
+        if not is_in_zone:
+            if not z["uses"][0, ANGLE]:
+                return None
+            suspect = position + direction(z["bearings"][0, 0])
         earlier = z[min(self.EARLIER, len(z) - 1)]
         outline = Outline(situation.terrain, position, np.array([earlier["x"], earlier["y"]]))
         weighing = None

@@ -62,11 +62,11 @@ class Viewing:
         costs = ways - cls.NEW_SIDE_M * radius * cls._novelty(spots, weighing)
         too_far = np.maximum(1 - weighing.within(radius, spots), cls.LEAST_DOUBT)
         costs -= cls.NEAR_ENOUGH_M * np.log(too_far) / math.log(cls.LEAST_DOUBT)
-        costs += (
-            cls.RUNNING_OVER_M
-            * radius**2
-            * _passed(weighing, position, spots, closest - cls.TOUCH_M)
-        )
+        passed = _passed(weighing, position, spots, closest - cls.TOUCH_M)
+        # A way round an obstacle may lead anywhere near.
+        is_bent = ~terrain.can_step(position, spots)
+        passed = np.maximum(passed, is_bent * weighing.within(2 * closest, position) / 2)
+        costs += cls.RUNNING_OVER_M * radius**2 * passed
         return np.asarray(spots[costs.argmin()])
 
     @classmethod

@@ -36,6 +36,8 @@ class Pursuit:
     PATIENCE_M, SETBACK = 80.0, 10.0
     """Among several, one that has led the robot this far counts half. Being deferred, or seeming
     walled in, counts as so many times that."""
+    UNHEARD = 0.1
+    """The priority of one that has not been heard, unless all has to be searched anyway."""
 
     expected: Array
     """For each of `reach.cells`, the probability that it is to be found there."""
@@ -66,9 +68,10 @@ class Pursuit:
 
     @property
     def priority(self) -> float:
-        led_m = self.led_m if self.is_heard else 0.0
+        if not self.is_heard:
+            return (1.0 if self._is_for_all_others else self.UNHEARD) / (1 + self.deferrals)
         setbacks = self.deferrals + (self._walled_in is not None)
-        return self._unspent / (1 + (led_m / self.PATIENCE_M + self.SETBACK * setbacks) ** 2)
+        return self._unspent / (1 + (self.led_m / self.PATIENCE_M + self.SETBACK * setbacks) ** 2)
 
     @property
     def failure(self) -> Ending | None:
@@ -89,9 +92,11 @@ class Pursuit:
 
     @property
     def _walled_in(self) -> Estimate | None:
-        """The grid puts a walled-in transmitter too near the wall, so the judge's place counts."""
+        """A wall's loss misleads the grid about the distance, so the judge's place counts."""
         near, wide = self.judge.other_side.walled_in, self.situation.belief.transmitter
-        is_same = near and wide and math.dist(near.position, wide.position) < self.BARRED_SIGMA
+        if near is None or wide is None:
+            return None
+        is_same = math.dist(near.position, wide.position) < max(self.BARRED_SIGMA, 3 * wide.sigma)
         return near if is_same else None
 
     def hear(self, situation: Situation) -> Ending | None:
@@ -100,7 +105,8 @@ class Pursuit:
 
     def review(self, outlook: Outlook, coverage: Coverage, driven_m: float, leads: bool) -> None:
         """`leads` says whether the robot drove those metres for this transmitter."""
-        self.judge.review(self.situation, outlook.lattice, outlook.reach, driven_m)
+        is_in_vain = self._vain_m > 0
+        self.judge.review(self.situation, outlook.lattice, outlook.reach, driven_m, is_in_vain)
         chances, barred = outlook.chances(self.situation.belief)
         self._is_all_searched = not coverage.unsearched.any()
         self._is_shut_in = coverage.is_shut_in

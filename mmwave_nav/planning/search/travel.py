@@ -1,6 +1,7 @@
 """Chooses whom to go for, and the way to set off, by the least expected distance."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from mmwave_nav.planning.search.pursuit import Pursuit
 
 
 class Travel:
-    """A change of mind has a price, which grows with the metres since the last new ground. So the
-    robot cannot dither for ever."""
+    """A change of mind has a price, which grows with the metres since the last new ground, or
+    with the recent turns. So the robot cannot dither for ever."""
 
     TURN_SHARE, TURN_GROWTH_M = 0.4, 10.0
     """Of the detour that turning back seems to be, and the metres that double it. Both prices are
     multiplied by `search.hysteresis`."""
+    TURN_MEMORY = 0.99
+    """For each choice of a way."""
     IN_SILENCE = 2.5
     """Times as much: silence always speaks against the way that the robot has taken."""
     NEW_TARGET_M = 6.0
@@ -38,6 +41,8 @@ class Travel:
         self._target: str | None = None
         self._heading: float | None = None
         self._waypoint: Array | None = None
+        self._turns = 0.0
+        """How often it has turned back of late."""
 
     def choose(
         self,
@@ -48,7 +53,8 @@ class Travel:
         search: SearchParameters,
     ) -> tuple[str, Array]:
         """The transmitter to go for, and a waypoint on the way there."""
-        stubbornness = search.hysteresis * (1 + coverage.fruitless_m / self.TURN_GROWTH_M)
+        dithering = max(coverage.fruitless_m / self.TURN_GROWTH_M, self._turns**2 - 1)
+        stubbornness = search.hysteresis * (1 + dithering)
         nearness = 1 / (outlook.costs + search.distance_offset)
         target = self._first_target(sought, missing, outlook, nearness, stubbornness)
         if target != self._target:
@@ -58,9 +64,15 @@ class Travel:
         if not sought[target].is_heard:
             stubbornness *= self.IN_SILENCE * (1 - sought[target].absence)
         gate = self._best_gate(weights, outlook, stubbornness)
-        self._heading = float(outlook.reach.heading[gate])
+        self._set_off(float(outlook.reach.heading[gate]))
         self._waypoint = outlook.waypoint(gate, self._waypoint)
         return target, self._waypoint
+
+    def _set_off(self, heading: float) -> None:
+        self._turns *= self.TURN_MEMORY
+        if self._heading is not None:
+            self._turns += _turning(np.exp(1j * heading), self._heading) / 2
+        self._heading = heading
 
     def _first_target(
         self,
@@ -104,7 +116,11 @@ class Travel:
         apart = np.maximum(np.abs(ways[:, None] - ways), np.abs(headings[:, None] - headings))
         crossing = np.minimum(apart, self.WRONG_WAY) @ shares
         if self._heading is not None:
-            turning = np.abs(headings - np.exp(1j * self._heading)) ** 4 / 8
-            crossing += stubbornness * self.TURN_SHARE * turning
+            crossing += stubbornness * self.TURN_SHARE * _turning(headings, self._heading)
         is_likely = shares > 0.01 * shares[0]
         return int(gates[is_likely][crossing[is_likely].argmin()])
+
+
+def _turning(directions: Any, heading: float) -> Any:
+    """2 for a way straight back, and a quarter of that for a right angle."""
+    return np.abs(directions - np.exp(1j * heading)) ** 4 / 8

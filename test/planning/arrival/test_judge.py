@@ -1,5 +1,6 @@
 """Whole arrivals, at each kind of thing that signals meet at."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,6 +9,8 @@ import pytest
 from mmwave_nav import Grid, Navigator, Outcome, Parameters, Pose, Sweep
 from mmwave_nav.closed_loop.results import run_search
 from mmwave_nav.geometry import bearing, points_along
+from mmwave_nav.mapping.terrain import Terrain
+from mmwave_nav.planning.arrival.outline import Outline
 from mmwave_nav.sim.simulator import Simulator
 
 PARAMETERS = Parameters().updated(
@@ -125,3 +128,43 @@ def test_a_robot_that_is_driven_on_while_it_should_stand_claims_nothing():
         level_db = 60 - 20 * math.log10(math.dist(position, TAG))
         sweep = Sweep([rng.normal(bearing(position, TAG), 0.05)], [level_db])
         assert not navigator.step(Pose(*position), sweep, room(), time=step).finished
+
+
+def test_a_tag_in_a_cabinet_is_not_found_from_behind_the_cabinet_s_wall():
+    grid = room((5.25, 0, 5.4, 3.0), (4.8, 1.5, 5.25, 3.15))
+    terrain = Terrain(0.18)
+    terrain.update(grid)
+    before, behind = np.array([5.0, 3.7]), np.array([5.8, 2.6])
+    assert Outline(terrain, before, before).furnished(TAG[None], TAG)[0]
+    assert not Outline(terrain, behind, before).furnished(TAG[None], TAG)[0]
+
+
+def test_a_way_round_that_proves_to_be_none_ends_with_the_place():
+    walls = [(3.0, 2.6, 7.0, 2.7), (3.0, 3.3, 7.0, 3.4), (3.0, 2.6, 3.1, 3.4), (6.9, 2.6, 7.0, 3.4)]
+    result, _ = search(walls)
+    assert result.located and result.driven_m < 30
+
+
+def test_ranges_that_are_broken_do_not_keep_the_angles_from_a_find():
+    rng = np.random.default_rng(0)
+
+    def hear(position):
+        return Sweep(
+            [rng.normal(bearing(position, TAG), 0.1)], [51.0], None, [rng.uniform(6e3, 7e3)]
+        )
+
+    assert hear_and_drive(hear, 5)[0].arrived
+
+
+@pytest.mark.parametrize("stops_at", [11.0, 13.0, 15.0, 17.0])
+def test_a_wearer_who_walks_past_and_stops_is_found_where_they_stand(stops_at):
+    rng, times = np.random.default_rng(0), itertools.count(step=0.2)
+    way = np.array([[6.5, 5.0], [6.5, 0.6], [2.0, 0.6]])
+
+    def hear(position):
+        wearer = points_along(way, 0.8 * np.clip(next(times) - 6, 0, stops_at - 6))
+        return Sweep([rng.normal(bearing(position, wearer), 0.1)], [51.0])
+
+    decision, position = hear_and_drive(hear, 5)
+    assert decision.arrived
+    assert math.dist(position, points_along(way, 0.8 * (stops_at - 6))) < 1.0
