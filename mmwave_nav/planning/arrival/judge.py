@@ -138,7 +138,7 @@ class ArrivalJudge:
             self._viewpoints, self._visit, self.weighing = Viewpoints(), Visit(), None
             return None
         position = situation.pose.position
-        self._visit.hear_it_stand(position)
+        self._visit.hear_it_stand(self._viewpoints.newest)
         if not self._has_claim or math.dist(position, self._stopped_at) > self.STAYED_M:
             return None
         self.weighing = self._weigh(situation)
@@ -197,7 +197,7 @@ class ArrivalJudge:
         unheard_m = math.dist(situation.pose.position, weighing.viewpoints[0])
         if unheard_m > self.HEARD_WITHIN_M or not self._is_supported(situation):
             return None
-        if not self._visit.has_checked_since_standstill:
+        if not self._visit.is_checked_by(self._viewpoints.newest):
             return None
         if found := verdict.found(weighing, situation):
             return found

@@ -45,7 +45,7 @@ class Viewpoints:
         self._correlation = receiver.spot_correlation
         if self._first is None or not self._is_one_spot(self._first, z):
             if self._first is not None:
-                self._spots.append((self._first, self._pooled()))
+                self._spots.append((self._first, self.newest))
             # Coming back to a spot brings its errors again, and no second opinion.
             others = (each for each in self._spots if not self._is_one_spot(each[0], z))
             self._spots = deque(others, maxlen=self.MOST)
@@ -57,7 +57,7 @@ class Viewpoints:
     @property
     def measurements(self) -> Measurements:
         """Newest first. Each weighs as much as the way from the one before makes it independent."""
-        z = np.array([self._pooled(), *(each for _, each in reversed(self._spots))], MEASUREMENT)
+        z = np.array([self.newest, *(each for _, each in reversed(self._spots))], MEASUREMENT)
         z["weight"][:-1] = np.clip(np.hypot(np.diff(z["x"]), np.diff(z["y"])) / STRIDE, 0.4, 1.0)
         z["weight"][-1] = 1.0
         # A quantity that the estimator has dropped as broken was broken earlier too.
@@ -68,7 +68,8 @@ class Viewpoints:
     def positions(self) -> Array:
         return np.array([(first["x"], first["y"]) for first, _ in self._spots]).reshape(-1, 2)
 
-    def _pooled(self) -> Measurement:
+    @property
+    def newest(self) -> Measurement:
         return pooled(list(self._pool), self._correlation)
 
     def _is_one_spot(self, first: Measurement, z: Measurement) -> bool:

@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from mmwave_nav.estimation.belief import Estimate
+from mmwave_nav.estimation.sensor.measurement import ANGLE, RANGE, Measurement
+from mmwave_nav.estimation.sensor.model import turn
 from mmwave_nav.geometry import Array
 from mmwave_nav.planning.arrival.verdict import Resolution
 from mmwave_nav.planning.strategy import Ending
@@ -38,16 +40,17 @@ class Visit:
     """To be driven at the place."""
     DETOUR_M = 20.0
     """To be driven in all for the other side of a wall."""
-    CHECK_M = 0.3
-    """From the first standstill to a claim. A wearer who has only just stopped passes a standstill,
-    but not the viewpoints after it."""
+    CHECK_RAD, CHECK_DB = 0.7, 4.0
+    """By which the bearing must turn or the level rise after the first standstill. While both move,
+    the bearings to a wearer meet in mid-air, and one who has just stopped passes a standstill."""
 
     def __init__(self, place: Array | None = None) -> None:
         self.fallback: Ending | None = None
         """The sharpest located answer. It ends the search if the detour brings no find."""
         self._place = np.full(2, np.inf) if place is None else place
-        self._there_m = self._since_m = self._checked_m = 0.0
-        self._stood_at: Array | None = None
+        self._there_m = self._since_m = 0.0
+        self._standing: Measurement | None = None
+        """What was heard in the first standstill."""
 
     def is_of(self, estimate: Estimate, resolution: Resolution) -> bool:
         return math.dist(estimate.position, self._place) <= self.SIZE_M + resolution.metres
@@ -56,12 +59,10 @@ class Visit:
         self._since_m += driven_m
         if math.dist(self._place, position) < self.SIZE_M + resolution.metres:
             self._there_m += driven_m
-        if self._stood_at is not None:
-            self._checked_m = max(self._checked_m, math.dist(position, self._stood_at))
 
-    def hear_it_stand(self, position: Array) -> None:
-        if self._stood_at is None:
-            self._stood_at = position
+    def hear_it_stand(self, z: Measurement) -> None:
+        if self._standing is None:
+            self._standing = z
 
     def keep(self, located: Ending) -> None:
         answers = filter(None, (self.fallback, located))
@@ -69,12 +70,16 @@ class Visit:
 
     def needs_first_standstill(self, position: Array, resolution: Resolution) -> bool:
         is_near = math.dist(self._place, position) < 2 * (self.SIZE_M + resolution.metres)
-        return is_near and self._stood_at is None
+        return is_near and self._standing is None
 
-    @property
-    def has_checked_since_standstill(self) -> bool:
-        """Or has tried to for as long as is fair."""
-        return self._checked_m >= self.CHECK_M or self._there_m >= self.FOR_A_FIND_M
+    def is_checked_by(self, z: Measurement) -> bool:
+        """Whether a later measurement shows the source to be near, or more trying is in vain."""
+        if z["uses"][RANGE] or not z["uses"][ANGLE] or self._there_m >= self.FOR_A_FIND_M:
+            return True
+        if (first := self._standing) is None:
+            return False
+        has_turned = abs(turn(z["bearings"][0], first["bearings"][0])) > self.CHECK_RAD
+        return bool(has_turned or z["levels_db"][0] - first["levels_db"][0] > self.CHECK_DB)
 
     def may_try_for_a_find(self, resolution: Resolution) -> bool:
         return self._there_m < self.FOR_A_FIND_M * resolution.sharpness**2

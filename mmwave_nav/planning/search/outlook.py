@@ -58,7 +58,9 @@ class Outlook:
         self.reach = reach = routes(UNKNOWN_DEPTH)
         could_go_deeper = reach.unknown[reach.cells].max(initial=0.0) > UNKNOWN_DEPTH
         heard = (each for each in beliefs if each.transmitter)
-        if could_go_deeper and any(self._routed(each).sum() < 1 - self.FAR_SHARE for each in heard):
+        if could_go_deeper and any(
+            self._routed(each)[0].sum() < 1 - self.FAR_SHARE for each in heard
+        ):
             self.reach = routes(math.inf)
         self.is_partial = len(self.reach.cells) > most_cells
         """Whether routes lead on beyond these cells."""
@@ -66,10 +68,10 @@ class Outlook:
         self.is_away = self.reach.length[self.reach.cells] > self.UNDERFOOT_M
 
     def chances(self, belief: Belief) -> tuple[Array, float]:
-        """That the transmitter is at each cell, and that it is walled off."""
+        """That the transmitter is at each cell, and that no route leads right to it."""
         assert belief.posterior is not None, "the belief strategy needs the belief grid"
-        routed = self._routed(belief)
-        barred = 0.0 if self.is_partial else belief.posterior.probability.sum() - routed.sum()
+        routed, on_routes = self._routed(belief)
+        barred = 0.0 if self.is_partial else belief.posterior.probability.sum() - on_routes
         return routed, float(barred)
 
     @property
@@ -109,9 +111,9 @@ class Outlook:
                 cell = old
         return self.lattice.sites[cell].copy()
 
-    def _routed(self, belief: Belief) -> Array:
+    def _routed(self, belief: Belief) -> tuple[Array, float]:
         """A transmitter can lie where the robot does not fit, against a wall or on a shelf: such a
-        cell counts for those beside it that have a route."""
+        cell counts for those beside it that have a route. Also gives the total without those."""
         posterior, lattice, reach = belief.posterior, self.lattice, self.reach
         assert posterior is not None
         corner = np.rint(posterior.origin.position[::-1] / SPACING).astype(int) - lattice.corner
@@ -120,8 +122,11 @@ class Outlook:
         chances = np.zeros(len(reach.length), np.float32)
         # A message's array is read-only, which to a kernel is another type.
         probability = np.array(posterior.probability)
-        _hand_over(chances, probability, bottom, left, lattice.graph.sites, reach.length, within)
-        return chances[reach.cells].astype(float)
+        shelved = _hand_over(
+            chances, probability, bottom, left, lattice.graph.sites, reach.length, within
+        )
+        routed = chances[reach.cells].astype(float)
+        return routed, float(routed.sum() - shelved)
 
 
 @kernel
@@ -162,21 +167,24 @@ def _hand_over(
     sites: Array,
     length: Floats,
     reach: float,
-) -> None:
+) -> float:
+    """Gives the probability that was shared out."""
     height, width, _ = sites.shape
+    shelved = 0.0
     for row in range(max(bottom, 0), min(bottom + probability.shape[0], height)):
         for column in range(max(left, 0), min(left + probability.shape[1], width)):
             share = probability[row - bottom, column - left]
             if share > 1e-4 and math.isinf(length[row * width + column]):
-                _share_out(chances, share, sites, length, row, column, reach)
+                shelved += _share_out(chances, share, sites, length, row, column, reach)
             else:
                 chances[row * width + column] += share
+    return shelved
 
 
 @subroutine
 def _share_out(
     chances: Floats, share: float, sites: Array, length: Floats, row: int, column: int, reach: float
-) -> None:
+) -> float:
     """Among the cells within `reach` that have a route, since it may show from any side."""
     height, width, _ = sites.shape
     spread = math.ceil(reach / SPACING)
@@ -189,3 +197,4 @@ def _share_out(
                 takers.append(i * width + j)
     for cell in takers:
         chances[cell] += share / len(takers)
+    return share if takers else 0.0

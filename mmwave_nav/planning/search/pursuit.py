@@ -26,9 +26,9 @@ class Pursuit:
     these metres, divided by the odds of absence."""
     UNSPENT = 0.3
     """Among several, one with less probability left within reach counts less."""
-    BARRED = 0.5
+    BARRED, SPENT = 0.5, 0.06
     """The probability, in places that no route leads to, from which driving is in vain once the
-    belief in all other places is spent."""
+    belief in all other places is spent, down to the second."""
     BARRED_SIGMA = 3.0
     """Metres. A vaguer belief is no reason to leave any ground unsearched."""
     VAIN_M = 20.0
@@ -116,10 +116,10 @@ class Pursuit:
             if self.judge.other_side.dead_end is not None:
                 expected[outlook.beside(self.judge.other_side.dead_end)] *= self.WRONG_BELIEF
             self._unspent = min(expected.sum() / self.UNSPENT, 1.0)
-            is_barred = barred > self.BARRED and expected.sum() < self.WRONG_BELIEF
+            is_barred = barred > self.BARRED and expected.sum() < self.SPENT
             is_barred &= estimate.sigma < self.BARRED_SIGMA
             if not (is_barred or self._is_all_searched):
-                self._vain_m = max(min(self._vain_m, self.VAIN_M) - 2 * driven_m, 0.0)
+                self._vain_m = max(min(self._vain_m, self.VAIN_M) - driven_m, 0.0)
             elif leads:
                 self._vain_m += driven_m * (1 - expected.sum())
             expected += self.WRONG_BELIEF * _nearest_first(
