@@ -17,6 +17,7 @@ from scipy.special import expit, ndtr
 from mmwave_nav.estimation.belief import Estimate, Posterior
 from mmwave_nav.estimation.sensor.measurement import ANGLE, Measurements
 from mmwave_nav.geometry import Array, bearing, direction, span
+from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.occupancy import Mask
 from mmwave_nav.planning.arrival.outline import Outline, nearest_gaps
 from mmwave_nav.planning.arrival.sources import Sources
@@ -68,6 +69,8 @@ class Weighing:
 
 class Explainer:
     POINTS, RAY_POINTS = 320, 128
+    EARLIER = 6
+    """Viewpoints ago, from where the outline is looked at too."""
     WRONG_RANGE, RAY_M, RAY_WIDTH = 0.05, (0.4, 10.0), 0.3
     """The probability that the grid has the direction right, within these radians, but no more.
     A radio with no angles has no direction to get right."""
@@ -92,6 +95,30 @@ class Explainer:
     """That the source moves between two viewpoints, and how far the robot must have come since."""
     UNTRIED_ODDS, LEAST_VIEWPOINTS = 0.1, 7
     """That it moves, while there are fewer viewpoints than these to tell."""
+
+    @classmethod
+    def weigh_in_sight(
+        cls,
+        z: Measurements,
+        posterior: Posterior,
+        terrain: Terrain,
+        position: Array,
+        suspect: Array,
+    ) -> Weighing | None:
+        """From a shadow, bearings point at its edge, and would make that seem a place. So only
+        viewpoints count that see both `suspect` and the estimate that they lead to."""
+        earlier = z[min(cls.EARLIER, len(z) - 1)]
+        outline = Outline(terrain, position, np.array([earlier["x"], earlier["y"]]))
+        weighing = None
+        for _ in range(2):
+            sees = outline.sees(np.column_stack([z["x"], z["y"]]), suspect)
+            if not sees.any():
+                return None
+            if weighing is None or not sees.all():
+                z = z[sees]
+                weighing = cls.weigh(z, posterior, outline, suspect)
+                suspect = weighing.estimate.position if weighing.estimate.sigma < 1 else suspect
+        return weighing
 
     @classmethod
     def weigh(

@@ -12,7 +12,6 @@ from mmwave_nav.mapping.reach import Reach
 from mmwave_nav.planning.arrival import verdict
 from mmwave_nav.planning.arrival.explanations import Explainer, Explanation, Weighing
 from mmwave_nav.planning.arrival.other_side import OtherSide
-from mmwave_nav.planning.arrival.outline import Outline
 from mmwave_nav.planning.arrival.standstill import Standstill
 from mmwave_nav.planning.arrival.verdict import LEAST_HOPE, Resolution
 from mmwave_nav.planning.arrival.viewing import Viewing
@@ -36,8 +35,6 @@ class ArrivalJudge:
     """Driven in silence, after which the viewpoints say nothing of this place."""
     ZENITH_WIDENING = 5.0
     """Times the noise is added to the bearings from under a transmitter on another floor."""
-    EARLIER = 6
-    """Viewpoints ago, from where the outline is looked at too."""
 
     def __init__(self) -> None:
         self.weighing: Weighing | None = None
@@ -99,8 +96,10 @@ class ArrivalJudge:
             self._visit.keep(answer)
             return
         self._has_claim = answer is not None
-        sources = Explanation.HERE, Explanation.BEHIND, Explanation.OTHER_FLOOR
-        is_hopeful = is_sharp and weighing.share(*sources) > 0.5 and not self.other_side.is_likelier
+        is_source = (
+            weighing.share(Explanation.HERE, Explanation.BEHIND, Explanation.OTHER_FLOOR) > 0.5
+        )
+        is_hopeful = is_sharp and is_source and not self.other_side.is_likelier
         is_first = is_hopeful and self._visit.needs_first_standstill(position, resolution)
         if self._has_claim or is_first:
             self._stopped_at = position
@@ -169,20 +168,7 @@ class ArrivalJudge:
             if not z["uses"][0, ANGLE]:
                 return None
             suspect = position + direction(z["bearings"][0, 0])
-        earlier = z[min(self.EARLIER, len(z) - 1)]
-        outline = Outline(situation.terrain, position, np.array([earlier["x"], earlier["y"]]))
-        weighing = None
-        # From a shadow, bearings point at its edge, and would make that seem a place. So only
-        # viewpoints count that see both the grid's peak and the estimate that they lead to.
-        for _ in range(2):
-            sees = outline.sees(np.column_stack([z["x"], z["y"]]), suspect)
-            if not sees.any():
-                return None
-            if weighing is None or not sees.all():
-                z = z[sees]
-                weighing = Explainer.weigh(z, posterior, outline, suspect)
-                suspect = weighing.estimate.position if weighing.estimate.sigma < 1 else suspect
-        return weighing
+        return Explainer.weigh_in_sight(z, posterior, situation.terrain, position, suspect)
 
     def _is_supported(self, situation: Situation) -> bool:
         posterior, resolution = situation.belief.posterior, self._resolution

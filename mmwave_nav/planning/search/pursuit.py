@@ -27,8 +27,8 @@ class Pursuit:
     UNSPENT = 0.3
     """Among several, one with less probability left within reach counts less."""
     BARRED, SPENT = 0.5, 0.06
-    """The probability, in places that no route leads to, from which driving is in vain once the
-    belief in all other places is spent, down to the second."""
+    """Driving is in vain with the first probability where no route leads, and less than the second
+    left within reach."""
     BARRED_SIGMA = 3.0
     """Metres. A vaguer belief is no reason to leave any ground unsearched."""
     VAIN_M = 20.0
@@ -76,16 +76,13 @@ class Pursuit:
     @property
     def failure(self) -> Ending | None:
         """It is taken back if a way opens."""
-        if self._is_all_searched and self._is_shut_in and not self.is_heard:
+        is_shut_in = self._is_all_searched and self._is_shut_in
+        if is_shut_in and not self.is_heard:
             return Ending(Outcome.UNREACHABLE, "the robot is shut in, and has heard nothing here")
         if self._is_all_searched and not self.is_heard:
             return Ending(Outcome.NO_TRANSMITTER, "searched all within reach and heard nothing")
         if self._vain_m > self.VAIN_M:
-            why = (
-                "the robot is shut in"
-                if self._is_all_searched and self._is_shut_in
-                else "is nowhere in reach"
-            )
+            why = "the robot is shut in" if is_shut_in else "is nowhere in reach"
             reason = f"the transmitter is heard, but {why}"
             return Ending(Outcome.UNREACHABLE, reason, self._walled_in)
         return None
@@ -107,30 +104,40 @@ class Pursuit:
         """`leads` says whether the robot drove those metres for this transmitter."""
         is_in_vain = self._vain_m > 0
         self.judge.review(self.situation, outlook.lattice, outlook.reach, driven_m, is_in_vain)
-        chances, barred = outlook.chances(self.situation.belief)
         self._is_all_searched = not coverage.unsearched.any()
         self._is_shut_in = coverage.is_shut_in
         self.led_m += driven_m if leads else 0.0
+        chances, barred = outlook.chances(self.situation.belief)
         if estimate := self.situation.belief.transmitter:
-            expected = (chances + 1e-12) * coverage.missed
-            if self.judge.other_side.dead_end is not None:
-                expected[outlook.beside(self.judge.other_side.dead_end)] *= self.WRONG_BELIEF
-            self._unspent = min(expected.sum() / self.UNSPENT, 1.0)
-            is_barred = barred > self.BARRED and expected.sum() < self.SPENT
-            is_barred &= estimate.sigma < self.BARRED_SIGMA
-            if not (is_barred or self._is_all_searched):
-                self._vain_m = max(min(self._vain_m, self.VAIN_M) - driven_m, 0.0)
-            elif leads:
-                self._vain_m += driven_m * (1 - expected.sum())
-            expected += self.WRONG_BELIEF * _nearest_first(
-                outlook, coverage, self.CLOSEST_CLEARING_M
-            )
+            expected = self._not_yet_missed(chances, outlook, coverage)
+            is_barred = barred > self.BARRED and estimate.sigma < self.BARRED_SIGMA
+            self._take_stock(expected.sum(), is_barred, driven_m, leads)
+            nearest = _nearest_first(outlook, coverage, self.CLOSEST_CLEARING_M)
+            expected += self.WRONG_BELIEF * nearest
         else:
-            scale_m = max(self.CLEARING_M * (1 / self.absence - 1), self.CLOSEST_CLEARING_M)
-            expected = _nearest_first(outlook, coverage, scale_m)
-            expected *= (chances + 1e-9) ** (self.SILENT_TRUST * (1 - self.absence))
+            expected = self._in_silence(chances, outlook, coverage)
         expected = expected * outlook.is_away * outlook.indoors ** (1 - self.absence)
         self.expected = expected / max(np.sum(expected), 1e-300)
+
+    def _not_yet_missed(self, chances: Array, outlook: Outlook, coverage: Coverage) -> Array:
+        expected = (chances + 1e-12) * coverage.missed
+        if self.judge.other_side.dead_end is not None:
+            expected[outlook.beside(self.judge.other_side.dead_end)] *= self.WRONG_BELIEF
+        return expected
+
+    def _take_stock(self, left: float, is_barred: bool, driven_m: float, leads: bool) -> None:
+        """`left` is the probability that it is still to be found within reach."""
+        self._unspent = min(left / self.UNSPENT, 1.0)
+        is_hopeless = self._is_all_searched or (is_barred and left < self.SPENT)
+        if not is_hopeless:
+            self._vain_m = max(min(self._vain_m, self.VAIN_M) - driven_m, 0.0)
+        elif leads:
+            self._vain_m += driven_m * (1 - left)
+
+    def _in_silence(self, chances: Array, outlook: Outlook, coverage: Coverage) -> Array:
+        scale_m = max(self.CLEARING_M * (1 / self.absence - 1), self.CLOSEST_CLEARING_M)
+        trust = self.SILENT_TRUST * (1 - self.absence)
+        return np.asarray(_nearest_first(outlook, coverage, scale_m) * (chances + 1e-9) ** trust)
 
 
 def _nearest_first(outlook: Outlook, coverage: Coverage, scale_m: float) -> Array:
