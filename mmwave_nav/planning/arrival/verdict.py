@@ -21,7 +21,10 @@ class Resolution:
     """Within which a radio can be asked to locate a transmitter."""
 
     metres: float
+    patience: float = 1.0
+    """Times as many viewpoints are worth taking, since its bearings are noisy."""
 
+    NOISY_RAD, MOST_PATIENCE = 0.15, 2.0
     BY_QUANTITY = ((ANGLE, 0.45), (RANGE, 0.9), (LEVEL, 2.2))
     SURE_BY_LEVELS = 0.93
     OTHER_FLOOR_M = 0.7
@@ -29,7 +32,9 @@ class Resolution:
 
     @classmethod
     def of(cls, z: Measurement) -> "Resolution":
-        return cls(min(metres for quantity, metres in cls.BY_QUANTITY if z["uses"][quantity]))
+        metres = min(metres for quantity, metres in cls.BY_QUANTITY if z["uses"][quantity])
+        noise = z["aoa_sigma"] if z["uses"][ANGLE] else 0.0
+        return cls(metres, float(np.clip(noise / cls.NOISY_RAD, 1.0, cls.MOST_PATIENCE)))
 
     @property
     def sharpness(self) -> float:

@@ -82,7 +82,7 @@ class Visit:
         return bool(has_turned or z["levels_db"][0] - first["levels_db"][0] > self.CHECK_DB)
 
     def may_try_for_a_find(self, resolution: Resolution) -> bool:
-        return self._there_m < self.FOR_A_FIND_M * resolution.sharpness**2
+        return self._there_m < self.FOR_A_FIND_M * resolution.patience * resolution.sharpness**2
 
     @property
     def fair_detour_m(self) -> float:

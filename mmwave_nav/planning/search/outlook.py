@@ -88,6 +88,13 @@ class Outlook:
         )
         return np.asarray(np.minimum(room / self.ROOMY_M, 1.0) ** 3)
 
+    def from_the_middle(self, among: Mask) -> Array:
+        """Each cell's distance from the middle of these, as far as they are likely to be floor."""
+        sites = self.lattice.sites[self.reach.cells]
+        unknown_m = self.reach.unknown[self.reach.cells]
+        weights = among * self.indoors * np.exp(-unknown_m / self.HORIZON_M) + 1e-12
+        return np.asarray(np.hypot(*(sites - weights @ sites / weights.sum()).T))
+
     def directions(self, cells: NDArray[np.intp]) -> NDArray[np.complex128]:
         """Where each lies from the robot, for each metre of its route."""
         offsets = (self.lattice.sites[cells] - self._position) @ (1, 1j)

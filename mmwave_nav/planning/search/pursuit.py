@@ -24,6 +24,9 @@ class Pursuit:
     CLEARING_M, CLOSEST_CLEARING_M = 10.0, 0.4
     """If all has to be searched anyway, the nearest goes first: a cell's weight falls by e over
     these metres, divided by the odds of absence."""
+    OUTSKIRTS = 0.5
+    """In a search for everyone, of a cell's distance from the middle of what is left. That much
+    nearer it seems, since the robot would have to come back for it."""
     UNSPENT = 0.3
     """Among several, one with less probability left within reach counts less."""
     BARRED, SPENT = 0.5, 0.06
@@ -112,7 +115,7 @@ class Pursuit:
             expected = self._not_yet_missed(chances, outlook, coverage)
             is_barred = barred > self.BARRED and estimate.sigma < self.BARRED_SIGMA
             self._take_stock(expected.sum(), is_barred, driven_m, leads)
-            nearest = _nearest_first(outlook, coverage, self.CLOSEST_CLEARING_M)
+            nearest = _nearest_first(outlook.costs, coverage, self.CLOSEST_CLEARING_M)
             expected += self.WRONG_BELIEF * nearest
         else:
             expected = self._in_silence(chances, outlook, coverage)
@@ -137,11 +140,14 @@ class Pursuit:
     def _in_silence(self, chances: Array, outlook: Outlook, coverage: Coverage) -> Array:
         scale_m = max(self.CLEARING_M * (1 / self.absence - 1), self.CLOSEST_CLEARING_M)
         trust = self.SILENT_TRUST * (1 - self.absence)
-        return np.asarray(_nearest_first(outlook, coverage, scale_m) * (chances + 1e-9) ** trust)
+        costs = outlook.costs
+        if self._is_for_all_others:
+            costs = costs - self.OUTSKIRTS * outlook.from_the_middle(coverage.unsearched)
+        return np.asarray(_nearest_first(costs, coverage, scale_m) * (chances + 1e-9) ** trust)
 
 
-def _nearest_first(outlook: Outlook, coverage: Coverage, scale_m: float) -> Array:
+def _nearest_first(costs: Array, coverage: Coverage, scale_m: float) -> Array:
     """Shares for the unsearched cells, which fall by e over `scale_m` beyond the nearest."""
-    nearest_m = outlook.costs.min(where=coverage.unsearched, initial=outlook.costs.max())
-    weights = coverage.unsearched * np.exp(np.minimum(nearest_m - outlook.costs, 0) / scale_m)
+    nearest_m = costs.min(where=coverage.unsearched, initial=costs.max())
+    weights = coverage.unsearched * np.exp(np.minimum(nearest_m - costs, 0) / scale_m)
     return np.asarray(weights / max(weights.sum(), 1.0))
