@@ -9,10 +9,12 @@ import numpy as np
 
 from mmwave_nav.geometry import Array, Pose, arc_lengths, wrap_angle
 from mmwave_nav.mapping.costmap.costmap import Costmap
+from mmwave_nav.mapping.costmap.obstacles import CLEARING_RANGE
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision, State
 from mmwave_nav.planning.path_planner import PathPlanner, cut, remainder
 from mmwave_nav.planning.progress import ProgressChecker
+from mmwave_nav.planning.strategy import Goal
 from mmwave_nav.planning.targets import TargetTable
 
 AT_END_M = 0.05
@@ -175,20 +177,34 @@ class SecondTry(Behaviour):
     """What a try must uncover to earn another."""
     DOORWAY_SECONDS = 20.0
     """For which a search outlasts giving up, while someone may be standing in a doorway."""
+    DRIVING_SHARE = 0.6
+    """Of the time that it drives meanwhile, which does not count."""
 
     def __init__(self) -> None:
         self._floor_m2 = -math.inf
         self._seconds = 0.0
+        self._beyond: Array | None = None
 
     def run(self, context: Context) -> Iterator[Decision]:
         while True:
             self._seconds -= context.period
             if self._clear_if_earned(context.costmap):
+                self._beyond = _farthest_unknown(context)
                 yield Decision(reason="trying again the ways that were blocked")
             elif self._seconds > 0:
-                yield Decision(reason="waiting for a way to open before giving up")
+                yield self._look_closer(context)
             else:
                 return
+
+    def _look_closer(self, context: Context) -> Decision:
+        """Whoever stood in a doorway stays on the map until a close scan shows them gone."""
+        if self._beyond is not None:
+            goal = Goal(self._beyond, "taking a closer look before giving up")
+            decision = context.paths.plan(context.pose, goal, 0.0)
+            if len(decision.path):
+                self._seconds += self.DRIVING_SHARE * context.period
+                return decision
+        return Decision(reason="waiting for a way to open before giving up")
 
     def _clear_if_earned(self, costmap: Costmap) -> bool:
         """Says whether that has made any room."""
@@ -231,6 +247,13 @@ class AbandonTargets(Behaviour):
 def _clear_obstacles(costmap: Costmap) -> bool:
     """All that may have gone since, or may never have been there. The finds stay."""
     return costmap.clear(costmap.obstacles, costmap.unmapped, costmap.bumps)
+
+
+def _farthest_unknown(context: Context) -> Array | None:
+    """Of what is in view. Once all within reach is searched, that lies beyond what bars the way."""
+    position = context.pose.position
+    points = context.costmap.terrain.unknown_in_view(position, CLEARING_RANGE)
+    return points[np.hypot(*(points - position).T).argmax()] if len(points) else None
 
 
 def _stand(context: Context, seconds: float) -> Iterator[Decision]:

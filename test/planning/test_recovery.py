@@ -227,6 +227,17 @@ def test_giving_up_is_accepted_only_after_a_second_try(kind, leaves):
     assert run.until(120).outcome is (Outcome.FOUND if leaves else Outcome.NO_TRANSMITTER)
 
 
+def test_it_takes_a_closer_look_at_a_door_that_only_the_map_shows_as_blocked():
+    run = Run(room([1.0]), Told(gives_up=True), Pose(0.8, 1.0), period=1.0, sim__lidar_range=1.2)
+    stale = room([1.0])
+    stale.cells[19:21, 59:61] = 100  # Someone stood there.
+    stale.cells[1:-1, 100:-1] = -1
+    run.map = lambda: stale
+    run.bodies.unmapped = np.array([(0.8, 1.9)])  # And is now beside the robot.
+    assert run.until(90).arrived
+    assert run.said("closer look")
+
+
 def test_it_drives_off_when_parked_with_a_wall_inside_its_radius():
     run = Run(room(), start=Pose(1.5, 0.3), robot__radius=0.34)
     assert run.until(20).arrived
