@@ -25,8 +25,7 @@ class Resolution:
     """Times as many viewpoints are worth taking, since its bearings are noisy."""
 
     NOISY_RAD, MOST_PATIENCE = 0.15, 2.0
-    BY_QUANTITY = ((ANGLE, 0.45), (RANGE, 0.9), (LEVEL, 2.2))
-    SURE_BY_LEVELS = 0.93
+    BY_QUANTITY = ((ANGLE, 0.45), (RANGE, 0.75), (LEVEL, 2.2))
     OTHER_FLOOR_M = 0.7
     """More, for a transmitter on another floor."""
 
@@ -40,11 +39,6 @@ class Resolution:
     def sharpness(self) -> float:
         """1 with angles. A blunter radio has a vaguer belief, and less hope of a find."""
         return self.BY_QUANTITY[0][1] / self.metres
-
-    @property
-    def sure(self) -> float:
-        """The probability that a located place needs. Fading leaves levels a doubt for ever."""
-        return SURE if self.metres < self.BY_QUANTITY[-1][1] else self.SURE_BY_LEVELS
 
 
 def found(weighing: Weighing, situation: Situation) -> Ending | None:
@@ -60,7 +54,7 @@ def located(weighing: Weighing, situation: Situation, resolution: Resolution) ->
     there = weighing.within(within, place, Explanation.HERE, Explanation.BEHIND)
     there += weighing.within(within + resolution.OTHER_FLOOR_M, place, Explanation.OTHER_FLOOR)
     distance = math.dist(place, situation.pose.position)
-    if there < resolution.sure or distance > situation.parameters.arrival_radius + within:
+    if there < SURE or distance > situation.parameters.arrival_radius + within:
         return None
     rival = max(Explanation.BEHIND, Explanation.OTHER_FLOOR, key=weighing.share)
     why = rival.value if weighing.share(rival) > 0.5 else f"perhaps {rival.value}"
