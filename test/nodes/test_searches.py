@@ -52,10 +52,14 @@ def test_two_robots_in_namespaces_each_find_their_own_transmitter(graphs, two_ro
 
 def test_the_papers_own_method_runs_through_the_nodes(graphs, two_rooms):
     file = Path(__file__).parents[2] / "config" / "paper.yaml"
-    graph = graphs(two_rooms | read_parameter_file(file, Parameters.declarations()))
+    # In sight, since the published method takes a door's edge for the transmitter now and then.
+    in_sight = {"sim.start": "3.6 3.5 0", "sim.transmitter": "5.0 1.0", "sim.aoa_sigma": 0.05}
+    graph = graphs(two_rooms | read_parameter_file(file, Parameters.declarations()) | in_sight)
     simulator = graph.host(SimulatorNode).simulator
     graph.spawn("navigation")
-    assert run_trial(graph, simulator, TIME_LIMIT).found
+    trial = run_trial(graph, simulator, TIME_LIMIT)
+    assert trial.result.outcome == "found" and trial.collisions == 0
+    assert math.dist(simulator.pose.position, simulator.transmitter) < 0.75
 
 
 class ShakySlam:
