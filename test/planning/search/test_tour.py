@@ -96,7 +96,7 @@ def test_everyone_includes_one_who_is_first_heard_after_the_others_are_found():
 
 
 def test_one_behind_a_wall_is_reported_with_its_estimate_and_holds_up_nobody():
-    behind = 8.4, 2.0
+    behind = 8.9, 2.0  # Nearer to the wall, it is located in one search of three.
     result, table = search([behind, WEST], rooms(True), start=Pose(6.5, 2.0), ids=["1", "2", "9"])
     assert result.decision.outcome is Outcome.UNREACHABLE
     assert [each.state for each in table.values()] == [
