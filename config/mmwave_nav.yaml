@@ -128,6 +128,8 @@
       scan_tolerance: 0.03  # 0 to 0.2 m
       # Nearer returns are ignored.
       scan_min_range: 0.0  # 0 to 2 m
+      # What the lidar reports when nothing is in range, if that is not infinity or range_max.
+      scan_no_return: "standard"  # standard, zero, not_a_number, over_max
       # The robot does not drive towards a wider sector with no valid range.
       scan_gap_deg: 30.0  # 1 to 360 deg
       # Stop when the pose is older than this.
@@ -162,6 +164,12 @@
       autostart: false  # read at start
       # Ends a search whose goal sets no limit of its own. 0 means never.
       time_limit: 0.0  # 0 to 1000000 s
+      # Where the search is kept, to survive a restart. Empty means `mmwave_nav` in ROS's home,
+      # `~/.ros`.
+      state_folder: ""  # read at start
+      # A search that was cut off goes on by itself if its node is back within this time. 0 means
+      # never.
+      resume_within: 60.0  # 0 to 1000000 s; read at start
       # If set, the results of each search for several transmitters are written here.
       findings_folder: ""  # read at start
       # What the simulator node provides. The last two follow another simulator's `true_pose`.
@@ -283,7 +291,8 @@
       movement_time_allowance: 3.0  # 0.5 to 3600 s
       # How long to wait for a way to clear before taking a much longer one.
       wait: 5.0  # 0 to 3600 s
-      # A robot held up at one place for this long ends its search.
+      # A robot held up at one place for this long ends its search. One that is kept from driving,
+      # by an emergency stop or a fault, waits twice as long.
       give_up_after: 90.0  # 1 to 86400 s
       # Free the map's obstacles that the scan sees through. Turn it off if the map shows glass,
       # stairs or forbidden areas.

@@ -1,15 +1,18 @@
 """Every parameter, declared once. A full name is `section.name`, as in ROS."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from operator import attrgetter
 from os import PathLike
 from typing import Any
 
 from mmwave_nav.errors import InputError
+from mmwave_nav.parameters.doubts import ARRIVAL_ROOM, doubts
 from mmwave_nav.parameters.estimation import BankParameters, BeliefParameters, ClassifierParameters
 from mmwave_nav.parameters.file import read_parameter_file
-from mmwave_nav.parameters.follower import FollowerParameters
+from mmwave_nav.parameters.follower import USUAL_LAG, FollowerParameters
 from mmwave_nav.parameters.mapping import CircleParameters, WallParameters
 from mmwave_nav.parameters.paper import PaperParameters
 from mmwave_nav.parameters.receiver import ReceiverParameters
@@ -23,6 +26,8 @@ from mmwave_nav.parameters.trajectory import TrajectoryParameters
 
 NOISES = ("aoa_sigma", "level_sigma_db", "range_sigma", "spot_correlation")
 """These are declared for the receiver and for the simulator."""
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -46,17 +51,20 @@ class Parameters:
 
     @property
     def arrival_radius(self) -> float:
-        """The one in force. It leaves 0.3 m beyond the robot's edge, to judge a place from."""
-        return max(self.search.arrival_radius, self.robot.radius + 0.3)
+        """The one in force."""
+        return max(self.search.arrival_radius, self.robot.radius + ARRIVAL_ROOM)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Parameters":
         """Read a ROS parameter file. What it leaves out keeps its default."""
         values = read_parameter_file(path, cls.declarations())
         try:
-            return cls.from_file_values(values)
+            parameters = cls.from_file_values(values)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+        for doubt in parameters.doubts().values():
+            logger.warning("%s: %s.", path, doubt)
+        return parameters
 
     @classmethod
     def from_file_values(cls, values: Mapping[str, Any]) -> "Parameters":
@@ -66,10 +74,11 @@ class Parameters:
             for name in NOISES
             if f"receiver.{name}" in values and f"sim.{name}" not in values
         }
-        return cls().updated({**values, **noises})
+        return cls().replaced({**values, **noises})
 
     @classmethod
-    def declarations(cls) -> dict[str, Declaration]:
+    @cache
+    def declarations(cls) -> Mapping[str, Declaration]:
         """Every declaration, by full name."""
         defaults = cls()
         return {
@@ -83,7 +92,22 @@ class Parameters:
         return {name: attrgetter(name)(self) for name in self.declarations()}
 
     def updated(self, values: Mapping[str, Any]) -> "Parameters":
-        """A copy with these values, given by full name."""
+        """A copy with these values, given by full name. It warns of each new doubt."""
+        updated = self.replaced(values)
+        if new := updated.doubts():
+            for doubt in sorted(set(new.values()) - set(self.doubts().values())):
+                logger.warning("%s.", doubt)
+        return updated
+
+    def doubts(self) -> dict[str, str]:
+        """What is allowed but is most likely not meant, by the name of the parameter."""
+        found = doubts(self.values(), self.declarations())
+        if problem := self.follower.braking_problem(USUAL_LAG):
+            found["follower.stop_distance"] = problem
+        return found
+
+    def replaced(self, values: Mapping[str, Any]) -> "Parameters":
+        """As `updated`, for a caller that reports the doubts itself."""
         declarations = self.declarations()
         changes: dict[str, dict[str, Any]] = {}
         for full_name, value in values.items():

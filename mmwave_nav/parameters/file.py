@@ -9,22 +9,13 @@ from typing import Any
 from mmwave_nav.errors import InputError
 from mmwave_nav.files.text import FilePath, check_version, excerpt
 from mmwave_nav.files.yaml_file import Leaf, read_leaves
+from mmwave_nav.parameters.headings import is_wildcard, lost_on_any_robot, node_name
+from mmwave_nav.parameters.readers import NODES
 from mmwave_nav.parameters.section import Declaration
 
 FORMAT_VERSION = 1
 ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides.")
 """Parameters that every node has, by the start of their names."""
-NODES = (
-    "ingestion",
-    "classifier",
-    "estimator",
-    "map_converter",
-    "planner",
-    "follower",
-    "task",
-    "simulator",
-    "visualizer",
-)
 
 _MARK = "ros__parameters"
 
@@ -39,30 +30,41 @@ logger = logging.getLogger(__name__)
 
 
 def read_parameter_file(path: FilePath, declarations: Mapping[str, Declaration]) -> Values:
-    """Our parameters by full name. One of our nodes' own section wins over a wildcard's.
+    """Our parameters by full name. One of our nodes' own section wins over a wildcard's."""
+    ours, warnings = read_sections(path, declarations)
+    try:
+        values = _merged({node: each for node, each in ours.items() if is_wildcard(node)})
+        values |= _merged({node: each for node, each in ours.items() if not is_wildcard(node)})
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    check_version(values.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, path)
+    for warning in (*warnings, *lost_on_any_robot(ours)):
+        logger.warning("%s: %s.", path, warning)
+    return values
+
+
+def read_sections(
+    path: FilePath, declarations: Mapping[str, Declaration]
+) -> tuple[dict[str, Values], list[str]]:
+    """Our values by heading, and warnings about them.
 
     What is meant for other nodes is passed over. Every other name is returned, so that a misspelt
     one is refused.
     """
-    leaves = read_leaves(path)
+    leaves, warnings = read_leaves(path), list[str]()
     try:
         sections = _sections(leaves)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     ours = {
-        node: _values(section, node, declarations, path)
+        node: _values(section, node, declarations, path, warnings)
         for node, section in sections.items()
         if _is_ours(node, section, declarations)
     }
-    try:
-        if leaves and not ours:
-            raise InputError(f"has no section for mmwave_nav; begin one with `/**:` and `{_MARK}:`")
-        values = _merged({node: each for node, each in ours.items() if _is_wildcard(node)})
-        values |= _merged({node: each for node, each in ours.items() if not _is_wildcard(node)})
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    check_version(values.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, path)
-    return values
+    if leaves and not ours:
+        advice = f"begin one with `/**:` and `{_MARK}:`"
+        raise InputError(f"{path}: has no section for mmwave_nav; {advice}")
+    return ours, warnings
 
 
 def is_foreign(name: str, declared: Collection[str]) -> bool:
@@ -80,7 +82,8 @@ def _sections(leaves: list[Leaf]) -> dict[str, Section]:
     sections: dict[str, Section] = {}
     for keys, leaf in zip(paths, leaves, strict=True):
         if _MARK in keys:
-            node, keys = "/".join(keys[: keys.index(_MARK)]), keys[keys.index(_MARK) + 1 :]
+            mark = keys.index(_MARK)
+            node, keys = "/".join(key.strip() for key in leaf.keys[:mark]), keys[mark + 1 :]
         elif misspelt := difflib.get_close_matches(_MARK, keys, 1, cutoff=0.8):
             raise InputError(f"unknown key {misspelt[0]}; did you mean {_MARK}?")
         elif (is_bare and "/" not in keys[0]) or keys == ("format_version",):
@@ -91,21 +94,21 @@ def _sections(leaves: list[Leaf]) -> dict[str, Section]:
     return sections
 
 
-def _is_wildcard(node: str) -> bool:
-    return node.endswith("*")
-
-
 def _is_ours(node: str, names: Collection[str], declared: Collection[str]) -> bool:
     """A node that was renamed is known by what it is given."""
-    name = node.rpartition("/")[2]
-    if _is_wildcard(node) or name in NODES or name.startswith("mmwave"):
+    name = node_name(node).lower()
+    if name.endswith("*") or name in NODES or name.startswith("mmwave"):
         return True
     dotted = (each for each in names if "." in each)
     return any(difflib.get_close_matches(each, declared, 1, cutoff=0.9) for each in dotted)
 
 
 def _values(
-    section: Section, node: str, declarations: Mapping[str, Declaration], path: FilePath
+    section: Section,
+    node: str,
+    declarations: Mapping[str, Declaration],
+    path: FilePath,
+    warnings: list[str],
 ) -> Values:
     headings = {"", *(name.partition(".")[0] for name in declarations)}
     values, foreign = {}, []
@@ -114,17 +117,16 @@ def _values(
             continue
         if name in headings and all(leaf.value(path) is None for leaf in leaves):
             continue  # A heading is left with nothing under it when its lines are deleted.
-        if _is_wildcard(node) and node != _BARE and is_foreign(name, declarations):
+        if node.endswith("*") and node != _BARE and is_foreign(name, declarations):
             foreign.append(name)
             continue
         *earlier, values[name] = (
             _value(leaf, name, declarations.get(name), path) for leaf in leaves
         )
         if any(each != values[name] for each in earlier):
-            line = leaves[-1].line
-            logger.warning("%s: %s is given twice; as in ROS, line %d counts.", path, name, line)
+            warnings.append(f"{name} is given twice; as in ROS, line {leaves[-1].line} counts")
     if foreign:
-        logger.warning("%s: not ours, and passed over: %s.", path, ", ".join(foreign))
+        warnings.append(f"not ours, and passed over: {', '.join(foreign)}")
     return values
 
 

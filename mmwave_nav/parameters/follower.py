@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from mmwave_nav.parameters.section import Section, parameter
 
+USUAL_LAG = 0.3
+"""Seconds from a command to the motion, for a base behind WiFi or a velocity smoother."""
 _TIMEOUT = (0.05, 10.0)
 
 
@@ -66,6 +68,11 @@ class FollowerParameters(Section):
         unit="m",
         bounds=(0.0, 2.0),
     )
+    scan_no_return: str = parameter(
+        "standard",
+        "What the lidar reports when nothing is in range, if that is not infinity or range_max.",
+        choices=("standard", "zero", "not_a_number", "over_max"),
+    )
     scan_gap_deg: float = parameter(
         30.0,
         "The robot does not drive towards a wider sector with no valid range.",
@@ -91,3 +98,15 @@ class FollowerParameters(Section):
     heartbeat_timeout: float = parameter(
         0.3, "Stop when another node has been silent for this long.", unit="s", bounds=(0.15, 10.0)
     )
+
+    def braking_problem(self, lag: float) -> str:
+        """Whether the robot would touch what it stops for, if its base lags by these seconds."""
+        speed, braking = self.max_speed, self.max_acceleration
+        needed = speed * (lag + 1 / self.rate) + speed**2 / (2 * braking)
+        if needed <= self.stop_distance or not self.use_scan:
+            return ""
+        return (
+            f"at follower.max_speed {speed:g} m/s, with follower.max_acceleration {braking:g} and "
+            f"{lag:g} s of lag, the robot needs {needed:.2f} m to stop, but follower.stop_distance "
+            f"is {self.stop_distance:g} m; raise that, or lower the speed"
+        )

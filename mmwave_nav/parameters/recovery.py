@@ -26,7 +26,8 @@ class RecoveryParameters(Section):
     )
     give_up_after: float = parameter(
         90.0,
-        "A robot held up at one place for this long ends its search.",
+        "A robot held up at one place for this long ends its search. One that is kept from "
+        "driving, by an emergency stop or a fault, waits twice as long.",
         unit="s",
         bounds=(1.0, 86_400.0),
     )
@@ -35,3 +36,7 @@ class RecoveryParameters(Section):
         "Free the map's obstacles that the scan sees through. Turn it off if the map shows glass, "
         "stairs or forbidden areas.",
     )
+
+    @property
+    def longest_hold(self) -> float:
+        return 2 * self.give_up_after

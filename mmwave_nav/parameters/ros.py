@@ -46,6 +46,20 @@ class RosParameters(Section):
         unit="s",
         bounds=(0.0, 1e6),
     )
+    state_folder: str = parameter(
+        "",
+        "Where the search is kept, to survive a restart. Empty means `mmwave_nav` in ROS's home, "
+        "`~/.ros`.",
+        live=False,
+    )
+    resume_within: float = parameter(
+        60.0,
+        "A search that was cut off goes on by itself if its node is back within this time. 0 means "
+        "never.",
+        unit="s",
+        bounds=(0.0, 1e6),
+        live=False,
+    )
     findings_folder: str = parameter(
         "",
         "If set, the results of each search for several transmitters are written here.",

@@ -39,7 +39,13 @@ class Declaration:
         low, high = self.bounds or (-math.inf, math.inf)
         if kind in (int, float) and not (low <= value <= high and abs(value) < 1e308):
             span = f"from {low:g} to {high:g} {self.unit}".strip() if self.bounds else "finite"
-            raise InputError(f"{name} must be {span}, not {value!r}")
+            is_in_degrees = (
+                self.unit == "rad" and abs(value) <= 360 and low <= math.radians(value) <= high
+            )
+            hint = (
+                f"; for {value:g} degrees write {math.radians(value):.3f}" if is_in_degrees else ""
+            )
+            raise InputError(f"{name} must be {span}, not {value!r}{hint}")
         if self.choices and value not in self.choices:
             raise InputError(f"{name} must be one of {', '.join(self.choices)}, not {value!r}")
         return kind(value)
