@@ -13,6 +13,10 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array, Pose, rotation
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
+OUTRUN_M = 2.0
+"""How far a robot may be past the border of SLAM's map, which comes late and, in a hall that is
+wider than the lidar's range, spans little more than the robot's own track."""
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -79,9 +83,9 @@ class Grid:
         """The inverse of `to_cells`. Add 0.5 to an index for that cell's centre."""
         return self.origin.to_parent(np.asarray(cells)[..., ::-1] * self.resolution)
 
-    def covers(self, point: ArrayLike) -> bool:
-        """Whether a point lies within the border."""
-        return bool(self._is_inside(self.to_cells(point)))
+    def covers(self, point: ArrayLike, margin: float = 0.0) -> bool:
+        """Whether a point lies within the border, or at most `margin` metres past it."""
+        return bool(self._is_inside(self.to_cells(point), margin / self.resolution))
 
     def values_at(self, points: ArrayLike) -> Cells:
         """The cell under each point; unknown beyond the border."""
@@ -94,5 +98,5 @@ class Grid:
     def _frame(self) -> tuple[Array, Array]:
         return self.origin.position, rotation(self.origin.yaw)[:, ::-1].copy()
 
-    def _is_inside(self, cells: Array) -> Mask:
-        return np.asarray(np.all((cells >= 0) & (cells < self.cells.shape), axis=-1))
+    def _is_inside(self, cells: Array, margin: float = 0.0) -> Mask:
+        return np.asarray(np.all((cells >= -margin) & (cells - margin < self.cells.shape), axis=-1))

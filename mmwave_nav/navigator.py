@@ -54,9 +54,9 @@ class Pipeline:
         time: float | None = None,
     ) -> Decision:
         """One pass through the stages, with a sweep for each id that was heard."""
-        targets = self.planner.targets
         if not pose.is_finite:
-            return targets.report(Decision(reason=f"staying: the pose {tuple(pose)} is not finite"))
+            return self.planner.plan_without_pose(pose, time)
+        targets = self.planner.targets
         antenna = antenna_pose(pose, self._receiver)
         observations = self._classify(antenna, sweeps)
         walls = self._fit_walls(pose, grid)
@@ -168,7 +168,7 @@ def warm_up(parameters: Parameters | None = None) -> None:
     )
     traced_path(mirrored, pose.position)
     costmap = navigator.planner.costmap
-    costmap.add_bump(np.ones(2), 0.0)
+    costmap.add_bump(Pose(1.0, 1.0), pose.position)
     costmap.keep_off({"": pose.position + 0.5}, pose.position)
     costmap.close_unknown(pose.position)
     remainder(costmap.terrain.route_on_known_floor(pose.position, np.ones(2), 0.1), pose.position)

@@ -13,7 +13,7 @@ from mmwave_nav.estimation.candidates import Candidates
 from mmwave_nav.estimation.ekf_bank.bank import FilterBank
 from mmwave_nav.estimation.legacy.grid import NetworkGrid
 from mmwave_nav.estimation.legacy.model import BeliefModel
-from mmwave_nav.grid import Grid
+from mmwave_nav.grid import OUTRUN_M, Grid
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.observation import Observation
@@ -46,8 +46,8 @@ class Estimator:
         return observation if sweep is observation.sweep else replace(observation, sweep=sweep)
 
     def update(self, observation: Observation, grid: Grid, walls: Walls) -> Belief:
-        """A sweep from beyond the map's border has a wrong pose, and changes nothing."""
-        if grid.covers(observation.pose.position):
+        """A sweep from far beyond the map's border has a wrong pose, and changes nothing."""
+        if grid.covers(observation.pose.position, OUTRUN_M):
             self._bank.parameters = self.parameters
             belief = self._updated(observation, grid, walls)
             self._belief = replace(belief, transmitter=self._widened(belief.transmitter))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,8 +82,8 @@ class Terrain:
         before = self.discs
         self.discs = tuple(discs)
         changed = set(before) ^ set(self.discs)
-        for disc in changed:
-            self._refresh(around(self.ringed, disc.centre, disc.radius + BERTH))
+        if boxes := [around(self.ringed, disc.centre, disc.radius + BERTH) for disc in changed]:
+            self._refresh(reduce(joined, boxes))
         return bool(changed)
 
     def take_touched(self) -> Box | None:
@@ -118,9 +119,11 @@ class Terrain:
         ends = point + farthest * _FAN
         return farthest * self._shares(self.clearance, _ANY_CLEARANCE, point, ends)
 
-    def passable_length(self, path: Array) -> float:
-        """How far the robot gets along a path, no tighter than it starts; infinite if through."""
-        floor = max(min(self.radius, self.clearance_at(path[0])) - 1e-4, 2 * BLOCKED)
+    def passable_length(self, path: Array, is_proven: bool = False) -> float:
+        """How far the robot gets along a path, no tighter than it starts; infinite if through.
+        A path that `is_proven` has been driven, so the cells' coarseness counts in its favour."""
+        room = self.radius - self.grid.resolution / math.sqrt(2) if is_proven else self.radius
+        floor = max(min(room, self.clearance_at(path[0])) - 1e-4, 2 * BLOCKED)
         return self._length_above(self.clearance, floor, path)
 
     def is_passable(self, path: Array) -> bool:

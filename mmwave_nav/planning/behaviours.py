@@ -7,18 +7,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, Pose, arc_lengths, wrap_angle
+from mmwave_nav.geometry import Array, Pose, arc_lengths, direction, wrap_angle
+from mmwave_nav.mapping.costmap.beams import CLEARING_RANGE
 from mmwave_nav.mapping.costmap.costmap import Costmap
-from mmwave_nav.mapping.costmap.obstacles import CLEARING_RANGE
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.planning.decision import Decision, State
+from mmwave_nav.planning.decision import Decision, Failure, State
 from mmwave_nav.planning.path_planner import PathPlanner, cut, remainder
 from mmwave_nav.planning.progress import ProgressChecker
 from mmwave_nav.planning.strategy import Goal
 from mmwave_nav.planning.targets import TargetTable
+from mmwave_nav.planning.way_back import WayBack
 
 AT_END_M = 0.05
 """This near to a path's end, it has been driven."""
+STEP_ASIDE_M = 0.35
+TURNING_S = 5.0
+"""For a robot to face its path."""
 
 
 @dataclass(eq=False)
@@ -30,6 +34,7 @@ class Context:
     progress: ProgressChecker
     targets: TargetTable
     parameters: Parameters
+    way_back: WayBack = field(default_factory=WayBack)
     pose: Pose = Pose(0.0, 0.0)
     period: float = 0.0
     """Seconds since the last step."""
@@ -44,9 +49,6 @@ class Behaviour(ABC):
     """A manoeuvre runs to its end. Any other behaviour goes on only while its failure does."""
     pauses_to_look = False
     """Whether a manoeuvre waits while the strategy wants to stand or to turn."""
-
-    def observe(self, context: Context) -> None:  # noqa: B027 (few need it)
-        """Called at every step, failure or none."""
 
     @abstractmethod
     def run(self, context: Context) -> Iterator[Decision]:
@@ -96,32 +98,57 @@ class WaitForWay(Behaviour):
                 yield Decision(reason="waiting for something in the way to move")
 
 
-class MarkBump(Behaviour):
-    def run(self, context: Context) -> Iterator[Decision]:
-        context.costmap.add_bump(context.pose.position, context.progress.course)
-        return iter(())
-
-
 class BackUp(Behaviour):
-    """Back along the last stretch that the robot drove: the one way that it is sure of."""
+    """Only a robot that gets away has met something. One that does not is `HELD`, which ends this
+    manoeuvre before it marks the bump."""
 
     is_manoeuvre = True
-    LENGTH_M = 0.35
-
-    def __init__(self) -> None:
-        self._trail = np.empty((0, 2))
-        """Newest first."""
-
-    def observe(self, context: Context) -> None:
-        position = context.pose.position
-        if not len(self._trail) or math.dist(position, self._trail[0]) > AT_END_M:
-            trail = np.vstack([position, self._trail])
-            self._trail = trail[: np.searchsorted(arc_lengths(trail), self.LENGTH_M) + 1]
 
     def run(self, context: Context) -> Iterator[Decision]:
-        back = np.vstack([context.pose.position, self._trail[1:], self._trail[-1:]])
-        reason = "backing off from something that the robot cannot see"
-        return _drive(context, cut(back, self.LENGTH_M), reason)
+        contact = Pose(context.pose.x, context.pose.y, context.progress.course)
+        back = cut(context.way_back.path_from(contact.position), STEP_ASIDE_M)
+        if arc_lengths(back)[-1] < STEP_ASIDE_M / 2:
+            back = _straight_path(context, contact.yaw + math.pi)
+        yield from _drive(context, back, "backing off from something that the robot cannot see")
+        context.costmap.add_bump(contact, context.pose.position)
+
+
+class TryAnotherWay(Behaviour):
+    """A robot that is wedged may yet get out to one side. One that is held needs a path to show
+    that it has been released."""
+
+    is_manoeuvre = True
+
+    def run(self, context: Context) -> Iterator[Decision]:
+        progress = context.progress
+        ways = (_straight_path(context, progress.course + k * math.pi / 2) for k in (1, 2, 3, 4))
+        for path in ways:
+            for decision in _drive(context, path, Failure.HELD.value):
+                if progress.has_moved:
+                    return
+                yield decision
+
+
+class Retrace(Behaviour):
+    """A gap that let the robot in, as between table legs, may look too narrow from inside."""
+
+    is_manoeuvre = True
+    STRETCH_M = 0.5
+    """After so much of the way back, it looks for a route again."""
+
+    def run(self, context: Context) -> Iterator[Decision]:
+        terrain = context.costmap.terrain
+        while True:
+            start = context.pose.position
+            back = context.way_back.path_from(start)
+            fitting_m = terrain.passable_length(back, is_proven=True)
+            back = cut(back, fitting_m - terrain.radius)
+            if fitting_m < self.STRETCH_M or terrain.route(start, back[-1]).complete:
+                return
+            stretch = cut(back, self.STRETCH_M)
+            yield from _drive(context, stretch, "shut in: leaving the way that it came", True)
+            if math.dist(start, context.pose.position) < self.STRETCH_M / 4:
+                return
 
 
 class DriveOnKnownFloor(Behaviour):
@@ -246,7 +273,7 @@ class AbandonTargets(Behaviour):
 
 def _clear_obstacles(costmap: Costmap) -> bool:
     """All that may have gone since, or may never have been there. The finds stay."""
-    return costmap.clear(costmap.obstacles, costmap.unmapped, costmap.bumps)
+    return costmap.clear(costmap.obstacles, costmap.glass, costmap.unmapped, costmap.bumps)
 
 
 def _farthest_unknown(context: Context) -> Array | None:
@@ -262,14 +289,27 @@ def _stand(context: Context, seconds: float) -> Iterator[Decision]:
         seconds -= context.period
 
 
-def _drive(context: Context, path: Array, reason: str, patience: float = 8.0) -> Iterator[Decision]:
-    """To the end of a short path, or for `patience` seconds without headway: a base may stop short,
-    as Nav2 does."""
+def _straight_path(context: Context, heading: float) -> Array:
+    """A step aside, if it is all on known floor; or else a path of no length."""
+    terrain = context.costmap.terrain
+    start = context.pose.position
+    path = np.array([start, start + STEP_ASIDE_M * direction(heading)])
+    is_free = terrain.is_passable(path) and terrain.known_length(path) == math.inf
+    return path if is_free else np.array([start, start])
+
+
+def _drive(
+    context: Context, path: Array, reason: str, is_proven: bool = False
+) -> Iterator[Decision]:
+    """To the end of a short path, or until there is no more headway: a base may stop short, as Nav2
+    does. The progress checker has time to notice first if it does not move at all."""
+    terrain = context.costmap.terrain
+    patience = context.parameters.recovery.movement_time_allowance + TURNING_S
     least_left_m = math.inf
     seconds = patience
     while seconds > 0:
         rest = remainder(path, context.pose.position, AT_END_M)
-        if rest is None or not context.costmap.terrain.is_passable(rest):
+        if rest is None or terrain.passable_length(rest, is_proven) < math.inf:
             return
         path = rest
         seconds -= context.period

@@ -32,14 +32,18 @@ class Outcome(str, Enum):
 class Failure(Enum):
     """What keeps the robot from following a path to its goal. The value says it to a person."""
 
+    NO_POSE = "the pose is not finite"
     OFF_MAP = "the map does not cover the robot"
     BLIND = "the scan has no valid range"
+    FAULT = "the follower has stopped the robot for a fault"
     BAD_GOAL = "the strategy's goal is not finite"
     PATH_BLOCKED = "something has come into the path"
     PUSHING = "the robot pushes against something that it cannot see"
+    HELD = "the base does not move in any direction: release its emergency stop, or free it"
     UNMAPPED = "the floor ahead is not mapped yet"
     NO_ROUTE = "no way on from here"
     GAVE_UP = "the strategy gave up"
+    HELD_TOO_LONG = "kept from driving"
     HELD_UP = "held up here"
     NO_NEW_GROUND = "got nowhere new"
 

@@ -37,8 +37,8 @@ class Obstruction(Enum):
 
     IN_THE_WAY = "the scan shows something in the way"
     BLIND_AHEAD = (
-        "the scan has no valid range straight ahead: check the lidar's view and its frame, or "
-        "raise follower.scan_gap_deg"
+        "the scan has no valid range straight ahead: check the lidar's view, its frame and its "
+        "filters, and follower.scan_no_return"
     )
 
 

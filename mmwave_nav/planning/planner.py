@@ -1,7 +1,7 @@
 """The planning stage: keep the costmap, ask the strategy for a goal, and plan a path to it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from mmwave_nav.estimation.tracker import Track
 from mmwave_nav.geometry import Pose
@@ -10,12 +10,13 @@ from mmwave_nav.mapping.costmap.costmap import Costmap
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.behaviours import Context
-from mmwave_nav.planning.clock import Clock
-from mmwave_nav.planning.decision import Decision, Failure, Transmitter
+from mmwave_nav.planning.clock import LONGEST_GAP, Clock
+from mmwave_nav.planning.decision import Decision, Failure
 from mmwave_nav.planning.path_planner import PathPlanner
-from mmwave_nav.planning.progress import ProgressChecker
+from mmwave_nav.planning.progress import HOLDS, ProgressChecker
 from mmwave_nav.planning.recovery import Recovery
 from mmwave_nav.planning.search.tour import Tour
+from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy, load_strategy
 from mmwave_nav.planning.targets import TargetTable
 from mmwave_nav.radio.request import ANYONE, Request
@@ -31,16 +32,20 @@ class Planner:
         parameters: Parameters,
         request: Request,
         strategy: Strategy | None = None,
-        found: Iterable[Transmitter] = (),
+        earlier: SoFar | None = None,
     ) -> None:
-        """`strategy` takes the place of the usual one for the request. `found` resumes a search."""
+        """`strategy` takes the place of the usual one for the request. `earlier` resumes one."""
         request.check_strategy(parameters)
+        self._earlier = earlier or SoFar()
         self.parameters = parameters
         self.position_sigma = 0.0
         """The standard deviation of the robot's position, if its source gives one."""
-        self.is_held = False
-        """Set while the robot is kept from driving, so that its standing blames no obstacle."""
-        self.targets = TargetTable(request, found)
+        self.was_stopped = self.is_stopped = False
+        """Whether a fault has kept the robot from driving since the last step: at all, and all the
+        time."""
+        self.elapsed = self._earlier.elapsed
+        """The seconds of the search, by which its results are timed. A better clock may set it."""
+        self.targets = TargetTable(request, self._earlier.transmitters)
         self.strategy = strategy or self._usual_strategy()
         self.costmap = Costmap(parameters.robot.radius)
         self.paths = PathPlanner(self.costmap.terrain, parameters)
@@ -49,6 +54,8 @@ class Planner:
             Context(self.costmap, self.paths, self._progress, self.targets, parameters)
         )
         self._clock = Clock()
+        self._free_time = 0.0
+        """The seconds in which the robot was not held. A strategy counts by these."""
         self._last = Decision()
         self._arrival: tuple[Pose, Ending] | None = None
 
@@ -61,18 +68,28 @@ class Planner:
         scan: Scan | None = None,
         time: float | None = None,
     ) -> Decision:
-        period = self._tick(pose, time)
-        self.targets.update(tracks, pose.position, self._clock.now)
-        stalled = self._progress.check(self._last, pose, period, self.parameters)
-        if fault := self._update_costmap(pose, grid, scan, period):
-            decision = self._recover(stalled or Decision.staying(fault))
-        else:
-            choice = self._choose(pose, walls)
-            self.targets.follow(grid)
-            self._keep_off_finds(pose)
-            decision = self._act_on(choice, pose, stalled)
-        self._last = decision
-        return self.targets.report(decision)
+        period, stalled = self._watch(pose, time)
+        self.targets.update(tracks, pose.position, period, self.elapsed)
+        acted = 0.0 if self.was_stopped else min(period, LONGEST_GAP)
+        self.paths.parameters = self.parameters
+        self._recovery.observe(pose, acted, self.parameters)
+        if fault := self._update_costmap(pose, grid, scan, acted):
+            ending = stalled if stalled and stalled.finished else None  # No manoeuvre is safe now.
+            return self._decide(self._recover(ending or Decision.staying(fault)))
+        if held := self._while_held(stalled):
+            return self._decide(held)
+        answers = len(self.targets.answered)
+        choice = self._choose(pose, walls)
+        if len(self.targets.answered) > answers:
+            self._progress.restart()
+        self.targets.follow(grid)
+        self._keep_off_finds(pose)
+        return self._decide(self._act_on(choice, pose, stalled))
+
+    def plan_without_pose(self, pose: Pose, time: float | None) -> Decision:
+        """For one that is not finite. The robot stands, and the search ends if that lasts."""
+        _, stalled = self._watch(pose, time)
+        return self._decide(stalled or Decision.staying(Failure.NO_POSE))
 
     @property
     def _sigma(self) -> float:
@@ -83,24 +100,39 @@ class Planner:
             return Tour(self.targets)
         return load_strategy(self.parameters.search.strategy)
 
-    def _tick(self, pose: Pose, time: float | None) -> float:
-        """Gives the seconds for which the robot was free to obey the last decision."""
+    def _watch(self, pose: Pose, time: float | None) -> tuple[float, Decision | None]:
+        """The seconds since the last step, and what the progress checker makes of them."""
         period = self._clock.tick(pose, time, self.parameters.follower.max_speed)
-        if self.is_held:
-            period = 0.0
-        self.paths.parameters = self.parameters
-        self._recovery.observe(pose, period, self.parameters)
-        return period
+        self.elapsed += period
+        if self._last.failure not in HOLDS:
+            self._free_time += period
+        watched = min(period, LONGEST_GAP)
+        was_free = not self.was_stopped
+        return period, self._progress.check(self._last, pose, watched, self.parameters, was_free)
+
+    def _decide(self, decision: Decision) -> Decision:
+        self._last = decision
+        return self.targets.report(decision)
 
     def _update_costmap(
         self, pose: Pose, grid: Grid, scan: Scan | None, period: float
     ) -> Failure | None:
-        under_way = 0.0 if self._last.goal is None else period
-        if not self.costmap.update(pose, grid, scan, self.parameters, self._sigma, under_way):
+        is_under_way = self._last.goal is not None
+        self.costmap.age(period)
+        if not self.costmap.update(
+            pose, grid, scan, self.parameters, self._sigma, period if is_under_way else 0.0
+        ):
             return Failure.OFF_MAP
-        if scan and not (scan.ranges > self.parameters.robot.radius).any():
+        if self.costmap.is_blind:
             return Failure.BLIND
-        return None
+        return Failure.FAULT if self.is_stopped else None
+
+    def _while_held(self, stalled: Decision | None) -> Decision | None:
+        """The strategy is not asked meanwhile. It would take the time for effort spent in vain."""
+        if stalled:
+            is_held = stalled.failure in (Failure.HELD, Failure.HELD_TOO_LONG)
+            return self._recover(stalled) if is_held else None
+        return self._recovery.resume() if self._last.failure is Failure.HELD else None
 
     def _choose(self, pose: Pose, walls: Walls) -> Goal | Look | Ending:
         """Ask the strategy. An arrival stands for as long as the robot stays."""
@@ -114,7 +146,8 @@ class Planner:
             walls,
             self.costmap.terrain,
             self.parameters,
-            self._clock.now,
+            self._free_time,
+            self._earlier,
         )
         choice = self.strategy.choose(situation)
         self._arrival = None
@@ -142,6 +175,8 @@ class Planner:
             return manoeuvre
         if isinstance(choice, Goal):
             return self._drive_to(choice, pose)
+        if isinstance(choice, Look) and not math.isfinite(choice.heading):
+            return Decision.staying(Failure.BAD_GOAL)
         if isinstance(choice, Look):
             reason = choice.reason or "the strategy is listening"
             return Decision(heading=choice.heading, reason=reason)

@@ -16,10 +16,11 @@ from mmwave_nav.planning.behaviours import (
     CloseUnknown,
     Context,
     DriveOnKnownFloor,
-    MarkBump,
     NextTarget,
+    Retrace,
     SecondTry,
     Spin,
+    TryAnotherWay,
     WaitForMap,
     WaitForRoute,
     WaitForWay,
@@ -27,14 +28,18 @@ from mmwave_nav.planning.behaviours import (
 from mmwave_nav.planning.decision import Decision, Failure
 
 POLICY: dict[Failure, tuple[type[Behaviour], ...]] = {
+    Failure.NO_POSE: (),
     Failure.OFF_MAP: (),
     Failure.BLIND: (),
+    Failure.FAULT: (),
     Failure.BAD_GOAL: (),
     Failure.PATH_BLOCKED: (WaitForWay,),
-    Failure.PUSHING: (MarkBump, BackUp),
+    Failure.PUSHING: (BackUp,),
+    Failure.HELD: (TryAnotherWay,),
     Failure.UNMAPPED: (WaitForMap, DriveOnKnownFloor, CloseUnknown),
-    Failure.NO_ROUTE: (WaitForRoute, ClearCostmap, Spin),
-    Failure.GAVE_UP: (SecondTry,),
+    Failure.NO_ROUTE: (WaitForRoute, Retrace, ClearCostmap, Spin),
+    Failure.GAVE_UP: (Retrace, SecondTry),
+    Failure.HELD_TOO_LONG: (AbandonTargets,),
     Failure.HELD_UP: (NextTarget, AbandonTargets),
     Failure.NO_NEW_GROUND: (NextTarget, AbandonTargets),
 }
@@ -74,8 +79,7 @@ class Recovery:
         self._context.pose = pose
         self._context.period = period
         self._context.parameters = parameters
-        for behaviour in self._behaviours.values():
-            behaviour.observe(self._context)
+        self._context.way_back.add(pose.position)
 
     def resume(self, wants_to_look: bool = False) -> Decision | None:
         """The next step of the manoeuvre, if one is under way."""

@@ -9,9 +9,8 @@ import numpy as np
 
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.occupancy import Mask
+from mmwave_nav.scan import AHEAD
 
-AHEAD = math.radians(20)
-"""To each side of straight on: the directions in which the body meets things first."""
 SAME_SURFACE = 0.05
 """Metres. Near the robot, neighbouring returns that lie closer together are of one object."""
 RANGE_NOISE = 0.02

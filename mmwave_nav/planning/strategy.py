@@ -2,7 +2,7 @@
 
 import importlib
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mmwave_nav.errors import InputError
 from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis
@@ -11,6 +11,7 @@ from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Outcome
+from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.radio.observation import Observation
 
 BUILT_IN = {
@@ -32,7 +33,9 @@ class Situation:
     terrain: Terrain
     parameters: Parameters
     time: float = 0.0
-    """In seconds, from any start. It never runs backwards."""
+    """In seconds, from any start. It never runs backwards, and stands while the robot is held."""
+    earlier: SoFar = field(default_factory=SoFar)
+    """What the search had done before a restart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,7 @@ class Strategy(ABC):
 
     @abstractmethod
     def choose(self, situation: Situation) -> Goal | Look | Ending:
-        """Called once for each sweep."""
+        """Called once for each sweep, unless the robot is kept from driving."""
 
 
 def load_strategy(name: str) -> Strategy:

@@ -1,7 +1,7 @@
 """The target table: what the planner knows of each transmitter, and which one it is after."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from mmwave_nav import limits
@@ -20,20 +20,23 @@ from mmwave_nav.radio.sweep import Sweep
 class TargetTable:
     """It has a row for each id. A search for one transmitter has a track, but no rows."""
 
-    def __init__(self, request: Request, answered: Iterable[Transmitter] = ()) -> None:
-        """`answered` resumes a search."""
+    def __init__(self, request: Request, earlier: Sequence[Transmitter] = ()) -> None:
+        """`earlier` is the table of a search that is resumed."""
         self.request = request
         self.tracks: dict[str, Track] = {}
         """Each one's newest. Its sweep is empty unless it came with the last update."""
-        self.answered = {each.id: each for each in answered}
+        self.answered = {each.id: each for each in earlier if each.is_answered}
         """Those that were found or located, in that order."""
         self.target: str | None = None
         """None until the strategy has chosen one."""
         self.deferrals: Counter[str] = Counter()
         self._rows = {name: Transmitter(name, State.UNHEARD) for name in request.ids}
+        for each in earlier:
+            if each.estimate and each.id != ANYONE:  # It has gone, until it is heard again.
+                self._rows[each.id] = replace(each, state=State.UNREACHABLE)
         self._presences: dict[str, Presence] = defaultdict(Presence)
         self._anchors: dict[str, Anchor] = {}
-        self._time = 0.0
+        self._elapsed = 0.0
 
     @property
     def missing(self) -> float:
@@ -46,15 +49,17 @@ class TargetTable:
         names = (name for name in self._presences if name not in self.answered)
         return [name for name in names if not self._presences[name].is_gone]
 
-    def update(self, tracks: Mapping[str, Track], position: Array, time: float) -> None:
+    def update(
+        self, tracks: Mapping[str, Track], position: Array, period: float, elapsed: float
+    ) -> None:
         """An id whose track is no longer among `tracks` has gone."""
+        self._elapsed = elapsed
         old, self.tracks = self.tracks, {}
         for name, track in tracks.items():
             is_new = name not in old or track.updates != old[name].updates
             self.tracks[name] = track if is_new else _without_sweep(old[name])
             if name != ANYONE and track.belief.transmitter:
-                self._update_row(name, self.tracks[name], position, time)
-        self._time = time
+                self._update_row(name, self.tracks[name], position, period)
         for name in list(self._presences):
             if name not in tracks or self._presences[name].is_gone:
                 self.mark(name, State.UNREACHABLE)
@@ -79,9 +84,10 @@ class TargetTable:
         if row.state is not state or estimate:
             self._rows[name] = replace(row, state=state, estimate=estimate or row.estimate)
 
-    def answer(self, name: str, ending: Ending, time: float) -> None:
+    def answer(self, name: str, ending: Ending) -> None:
         estimate = ending.estimate or self.tracks[name].belief.transmitter
-        self.answered[name] = Transmitter(name, State(ending.outcome.value), estimate, time)
+        state = State(ending.outcome.value)
+        self.answered[name] = Transmitter(name, state, estimate, self._elapsed)
 
     def follow(self, grid: Grid) -> None:
         """Keep each answer with the walls around it."""
@@ -112,14 +118,15 @@ class TargetTable:
     def _estimate_of_anyone(self) -> Estimate | None:
         return self.tracks[ANYONE].belief.transmitter if self.tracks else None
 
-    def _update_row(self, name: str, track: Track, position: Array, time: float) -> None:
+    def _update_row(self, name: str, track: Track, position: Array, period: float) -> None:
         """Silence wears a belief down, so the estimate stays as it was when the tag last sent."""
         row = self._rows.get(name)
         if row is None or row.estimate is None or len(track.observation.sweep):
-            self._rows[name] = Transmitter(name, State.HEARD, track.belief.transmitter, time)
+            estimate = track.belief.transmitter
+            self._rows[name] = Transmitter(name, State.HEARD, estimate, self._elapsed)
             self._presences[name].hear(position)
         else:
-            self._presences[name].miss(position, time - self._time, row.estimate)
+            self._presences[name].miss(position, period, row.estimate)
 
     def _drop_oldest_rows(self) -> None:
         if (excess := len(self._rows) - limits.TABLE_ROWS) > 0:

@@ -50,11 +50,13 @@ class Slam:
         )
 
     def add_scan(self, pose: Pose, angles: Array, ranges: Array) -> None:
-        """A beam with no return clears nothing."""
+        """A beam with no return clears nothing, but the map spans the place of every scan."""
         self._scanned_at, truth, hit = pose, self._truth, np.isfinite(ranges)
         row, column = truth.to_cells(pose.position)
         angles = angles[hit] + pose.yaw - truth.origin.yaw
         _count(self._hits, self._passes, row, column, angles, ranges[hit] / truth.resolution)
+        if not hit.any() and truth.covers(pose.position):
+            self._passes[int(row), int(column)] += 1
 
     def map(self) -> Grid:
         """The last map that was due. It is no larger than the scans reach, so it grows."""

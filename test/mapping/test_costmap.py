@@ -64,6 +64,24 @@ def test_directions_between_far_apart_beams_prove_nothing(beams):
     assert value(Costmap(0.2), room(box=True), ranges, angles=ANGLES[beams]) == 100
 
 
+@pytest.mark.parametrize("has_seen_there", [False, True])
+def test_no_return_erases_only_in_a_direction_from_which_returns_have_come(has_seen_there):
+    """A filter that blanks a sector of the robot's own body may write infinity there."""
+    costmap, backwards = Costmap(0.2), POSE._replace(yaw=math.pi)
+    ranges = ranges_in(room(), backwards)
+    if has_seen_there:
+        value(costmap, room(), ranges, backwards)
+    ranges[np.abs(ANGLES) > 2.5] = math.inf
+    assert value(costmap, room(box=True), ranges, backwards) == (0 if has_seen_there else 100)
+
+
+def test_no_return_erases_no_farther_than_any_return_has_come_from():
+    """As behind a range filter that writes infinity past its limit."""
+    costmap, beside_a_wall = Costmap(0.2), Pose(0.5, 2.0)
+    ranges = ranges_in(room(box=True), beside_a_wall)
+    assert value(costmap, room(box=True), np.where(ranges > 1.5, math.inf, ranges), beside_a_wall)
+
+
 def test_a_scan_with_no_return_at_all_erases_no_wall():
     assert value(Costmap(0.2), room(box=True), np.full(360, math.inf)) == 100
 
@@ -93,7 +111,7 @@ def test_a_bump_stops_routes_but_not_sight_until_it_is_cleared():
     costmap, ends = Costmap(0.2), np.array([POSE.position, (4.0, 2.0)])
     value(costmap, room())
     terrain = costmap.terrain
-    costmap.add_bump(np.subtract(BOX, (0.35, 0.0)), 0.0)
+    costmap.add_bump(Pose(BOX[0] - 0.35, BOX[1]), POSE.position)
     value(costmap, Grid(np.pad(room().cells, (0, 5)), 0.05), ranges_in(room()))
     swept = points_along(terrain.route(*ends).points, np.linspace(0, 4, 200))
     assert np.hypot(*(swept - BOX).T).min() >= 0.35
@@ -110,7 +128,7 @@ def test_clearing_one_layer_leaves_the_others(cleared):
     ahead = np.abs(ANGLES) < 0.5
     value(costmap, grid, ranges_in(room(box=True))[ahead], angles=ANGLES[ahead])
     costmap.close_unknown(POSE.position)
-    costmap.add_bump(np.array([1.5, 1.35]), -math.pi / 2)
+    costmap.add_bump(Pose(1.5, 1.35, -math.pi / 2), POSE.position)
     costmap.keep_off({"anna": np.array(spots["finds"])}, POSE.position)
 
     def blocked():

@@ -35,7 +35,8 @@ def test_the_disc_never_takes_in_the_robot():
 @pytest.mark.parametrize("x", [0.4, 0.9, 1.0, 1.3])
 def test_wherever_the_robot_stands_it_can_leave_and_a_bump_is_not_forgotten(x):
     costmap, position = dead_end(), np.array([x, 0.4])
-    costmap.add_bump(np.array([5.0, 0.4]), 0.0)
+    for _ in range(2):  # In the only way, a single touch would just be tried again.
+        costmap.add_bump(Pose(5.0, 0.4), position)
     costmap.keep_off({"a": FIND}, position)
     costmap.squeeze_past_finds()
     assert costmap.terrain.route(position, OUTSIDE).complete

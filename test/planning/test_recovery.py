@@ -148,20 +148,7 @@ def test_slipping_wheels_are_no_progress():
     for step in range(50):  # SLAM pulls the pose back after each 0.2 m of odometry.
         pose = Pose(1.5 + 0.022 * (step % 10), 1.0)
         decision = planner.plan(pose, SILENCE, room(), Walls(), time=0.1 * step)
-    assert len(planner.costmap.bumps.discs) == 1
-    assert not decision.finished
-
-
-@pytest.mark.parametrize("is_held", [False, True])
-def test_a_robot_that_cannot_move_ends_its_search_unless_it_is_held(is_held):
-    planner = Planner(Parameters().updated({"recovery.give_up_after": 20.0}), Request(), Told())
-    planner.is_held = is_held
-    for second in range(60):
-        decision = planner.plan(START, SILENCE, room(), Walls(), time=float(second))
-        if decision.finished:
-            break
-    assert decision.outcome is (Outcome.SEARCHING if is_held else Outcome.UNREACHABLE)
-    assert is_held == (len(decision.path) > 0) == (not len(planner.costmap.bumps.discs))
+    assert decision.failure is Failure.PUSHING and not decision.finished
 
 
 @pytest.mark.parametrize("kind", ["unmapped", "unseen"])
@@ -236,6 +223,17 @@ def test_it_takes_a_closer_look_at_a_door_that_only_the_map_shows_as_blocked():
     run.bodies.unmapped = np.array([(0.8, 1.9)])  # And is now beside the robot.
     assert run.until(90).arrived
     assert run.said("closer look")
+
+
+def test_it_leaves_by_the_way_that_it_came_when_that_looks_too_narrow_from_inside():
+    told, narrowed = Told(), room([1.0])
+    narrowed.cells[[*range(12, 16), *range(24, 28)], 59:61] = 100
+    run = Run(room([1.0]), told)
+    run.scan, run.map = lambda: None, lambda: room([1.0])
+    run.until(30, lambda: run.robot.pose.x > 3.8)
+    told.goal, run.map = START.position, lambda: narrowed
+    assert run.until(90).arrived
+    assert run.said("shut in") and run.robot.collisions == 0
 
 
 def test_it_drives_off_when_parked_with_a_wall_inside_its_radius():

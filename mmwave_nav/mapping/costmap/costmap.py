@@ -1,19 +1,25 @@
 """Puts the layers together. No layer writes into another, so clearing one leaves the others."""
 
+import math
 from collections.abc import Mapping
 from typing import Protocol
 
-from mmwave_nav.geometry import Array, Pose
-from mmwave_nav.grid import Grid
+import numpy as np
+
+from mmwave_nav.geometry import Array, Pose, direction
+from mmwave_nav.grid import OUTRUN_M, Grid
 from mmwave_nav.mapping.changes import Box, Change, around, joined, whole
-from mmwave_nav.mapping.costmap.discs import BumpLayer, FindLayer
-from mmwave_nav.mapping.costmap.obstacles import CLEARING_RANGE, ObstacleLayer
+from mmwave_nav.mapping.costmap.beams import CLEARING_RANGE, Beams
+from mmwave_nav.mapping.costmap.bumps import BumpLayer
+from mmwave_nav.mapping.costmap.finds import FindLayer
+from mmwave_nav.mapping.costmap.glass import GlassLayer
+from mmwave_nav.mapping.costmap.obstacles import ObstacleLayer
 from mmwave_nav.mapping.costmap.static import StaticLayer
 from mmwave_nav.mapping.costmap.unmapped import UnmappedLayer
 from mmwave_nav.mapping.terrain import Terrain
 from mmwave_nav.occupancy import UNKNOWN
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.scan import Scan
+from mmwave_nav.scan import Blackout, Scan
 
 
 class Clearable(Protocol):
@@ -32,10 +38,15 @@ class Costmap:
     def __init__(self, radius: float) -> None:
         self.terrain = Terrain(radius)
         self.obstacles = ObstacleLayer(radius)
+        self.glass = GlassLayer()
         self.unmapped = UnmappedLayer()
         self.static = StaticLayer(radius, [self.obstacles, self.unmapped])
         self.bumps = BumpLayer(radius)
         self.finds = FindLayer()
+        self._beams = Beams(radius)
+        self._blackout = Blackout()
+        self.is_blind = False
+        """Whether the last scan proved nothing, or was that of a lidar which has failed."""
         self._combined = self.static.grid
         self._combined_box: Box | None = None
         """What has been combined anew since the terrain last took it in."""
@@ -53,16 +64,23 @@ class Costmap:
         position = pose.position
         news = self.static.update(slam_map, position)
         self._take(news)
-        if not (self._is_near_floor(position) or (scan and slam_map.covers(position))):
+        if not (self._is_near_floor(position) or (scan and slam_map.covers(position, OUTRUN_M))):
             return False
         self._take(self.static.make_room(position, slam_map))
 
-        self.obstacles.update(self.static.grid, pose, scan, parameters.recovery.scan_clears_map)
+        self.is_blind = scan is not None and self._blackout.has_begun(scan)
+        if scan and not self.is_blind:
+            evidence = self._beams.weigh(pose, scan)
+            clears_map = parameters.recovery.scan_clears_map
+            self.obstacles.update(self.static.grid, pose, evidence, clears_map)
+            self.glass.update(pose, scan, evidence.kept)
+        self.obstacles.clear_footprint(self.static.grid, position)
         self._combine(around(self._combined, position, CLEARING_RANGE))
         self.terrain.margin = (
             self.ROUTE_MARGIN_M + parameters.trajectory.margin + 3 * position_sigma
         )
         self._update_terrain(slam_map)
+        self.is_blind |= scan is not None and self._shows_nothing(pose, scan)
 
         self.unmapped.wait(seconds_under_way, position, scan is not None, news is not None)
         if self.unmapped.waited >= parameters.search.map_patience_s - 1e-9:
@@ -78,8 +96,20 @@ class Costmap:
         self.unmapped.close(position, self.terrain, self.static.grid)
         self._recombine(around(self._combined, position, self.unmapped.IN_VIEW_M))
 
-    def add_bump(self, position: Array, course: float) -> None:
-        self.bumps.add(position, course)
+    def add_bump(self, contact: Pose, position: Array) -> None:
+        """The robot, now at `position`, has pushed in vain from `contact` along its yaw. Takes the
+        largest guess whose way round is worth its length, or else the smallest."""
+        surface = self.bumps.add(contact)
+        self._place_discs()
+        longest = self._route_length(position, surface.beyond) + surface.worthwhile_detour_m
+        for guess in surface.guesses():
+            surface.discs = guess
+            self._place_discs()
+            if self._route_length(position, surface.beyond) <= longest:
+                return
+
+    def age(self, seconds: float) -> None:
+        self.bumps.age(seconds)
         self._place_discs()
 
     def keep_off(self, finds: Mapping[str, Array], position: Array) -> None:
@@ -111,6 +141,7 @@ class Costmap:
         cells = self._combined.cells
         cells[box] = self.static.grid.cells[box]
         self.obstacles.apply(cells, box)
+        self.glass.apply(self._combined, box)
         self.unmapped.apply(cells, box)
         self._combined_box = joined(box, self._combined_box)
 
@@ -124,6 +155,19 @@ class Costmap:
 
     def _place_discs(self) -> bool:
         return self.terrain.place([*self.bumps.discs, *self.finds.discs])
+
+    def _shows_nothing(self, pose: Pose, scan: Scan) -> bool:
+        """Whether no beam gets past the body, or none has ever returned from the walls in range."""
+        angles = scan.angles[scan.ranges > self.terrain.radius]
+        if self._beams.farthest_return or not len(angles):
+            return not len(angles)
+        reach = Blackout.SURE_RANGE * min(scan.range_max, CLEARING_RANGE)
+        ends = pose.position + reach * direction(angles + pose.yaw)
+        return bool(np.mean(~self.terrain.in_view(pose.position, ends)) > Blackout.MANY)
+
+    def _route_length(self, start: Array, goal: Array) -> float:
+        route = self.terrain.route(start, goal)
+        return route.length if route.complete else math.inf
 
     def _is_near_floor(self, position: Array) -> bool:
         box = around(self._combined, position, self.terrain.radius + self.BLIND_ZONE_M)

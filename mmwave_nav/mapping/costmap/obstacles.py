@@ -13,41 +13,44 @@ from mmwave_nav.geometry import Array, Pose, direction
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel, subroutine
 from mmwave_nav.mapping.changes import Box
+from mmwave_nav.mapping.costmap.beams import MARKING_RANGE, Evidence
 from mmwave_nav.mapping.costmap.static import Overlay
-from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
-from mmwave_nav.scan import STEP_IN_DEPTH, Scan
+from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells
+from mmwave_nav.scan import THINNEST, WIDEST_GAP
 
-CLEARING_RANGE = 8.0
-MARKING_RANGE = 3.0
-"""Metres. Whatever stands farther off on mapped floor may well be gone when the robot comes."""
 HEADING_TOLERANCE = 0.03
 """Radians by which scan and map may disagree: about three times a good SLAM's error."""
-WIDEST_GAP = math.radians(4.1)
-"""Two beams vouch for the space between them only if they are this close."""
-ELSEWHERE = 0.1
-"""A robot that has moved this many metres, or turned this many radians, sees other things."""
 RAYS = 1080
-"""Enough to leave no cell of 5 cm out, as far as `CLEARING_RANGE`."""
+"""Enough to leave no cell of 5 cm out, as far as `beams.CLEARING_RANGE`."""
 CROWD = 3
 _CROWDED = int(0.7 * RAYS / CROWD / math.tau)
 """Cells from the robot within which one ray in `CROWD` is enough."""
 _RAY_DIRECTIONS = direction((np.arange(RAYS) + 0.5) * math.tau / RAYS)
-_SAME_SPOT = 0.03
-"""Metres of noise on a return that is fixed to the robot."""
 
 
 class ObstacleLayer(Overlay):
     def __init__(self, radius: float) -> None:
         super().__init__()
         self._radius = radius
-        self._lone_at = Pose(math.inf, math.inf)
-        self._lone = self._lone_elsewhere = np.empty((0, 2))
 
-    def update(self, static: Grid, pose: Pose, scan: Scan | None, clears_map: bool) -> None:
-        """Changes no cell beyond `CLEARING_RANGE`."""
-        if scan:
-            self._write(static, pose, scan, clears_map)
+    def update(self, static: Grid, pose: Pose, evidence: Evidence, clears_map: bool) -> None:
+        """Changes no cell beyond the evidence's reach."""
+        if not len(evidence.angles):
+            return
+        cell = static.resolution
+        angles = evidence.angles + pose.yaw - static.origin.yaw
+        ranges, reach = evidence.ranges / cell, evidence.reach / cell
         row, column = static.to_cells(pose.position)
+        spacing = float(np.median(np.diff(angles, append=angles[0] + math.tau)))
+        hoped = _free_ranges(angles, ranges, reach, spacing, math.inf)
+        proven = _free_ranges(angles, evidence.proven / cell, reach, spacing, THINNEST / cell)
+        # A lidar that has failed may report no return at all. That must not erase the walls.
+        clears_map = clears_map and bool(np.isfinite(ranges).any())
+        _clear(self.cells, static.cells, row, column, hoped, proven, clears_map)
+        _mark(self.cells, static.cells, row, column, angles, ranges, MARKING_RANGE / cell, reach)
+
+    def clear_footprint(self, static: Grid, position: Array) -> None:
+        row, column = static.to_cells(position)
         _clear_footprint(self.cells, static.cells, row, column, self._radius / static.resolution)
 
     def apply(self, cells: Cells, box: Box) -> None:
@@ -60,65 +63,22 @@ class ObstacleLayer(Overlay):
         """What the scans have shown to be free stays so."""
         self.cells[self.cells == OCCUPIED] = UNKNOWN
 
-    def _write(self, static: Grid, pose: Pose, scan: Scan, clears_map: bool) -> None:
-        kept = scan.measured(self._radius) & ~self._strays(pose, scan)
-        cell = static.resolution
-        angles = scan.angles[kept] + pose.yaw - static.origin.yaw
-        ranges = _smoothed(scan.ranges[kept], STEP_IN_DEPTH / 2) / cell
-        row, column = static.to_cells(pose.position)
-        reach = min(scan.range_max, CLEARING_RANGE) / cell
-        # A lidar that has failed may report no return at all. That must not erase the walls.
-        clears_map = clears_map and bool(np.isfinite(ranges).any())
-        free = _free_ranges(angles, ranges, reach)
-        _clear(self.cells, static.cells, row, column, free, clears_map)
-        _mark(self.cells, static.cells, row, column, angles, ranges, MARKING_RANGE / cell, reach)
-
-    def _strays(self, pose: Pose, scan: Scan) -> Mask:
-        """The lone returns that have moved with the robot, as dirt on the lidar's window does."""
-        is_stray = scan.lone_returns & (scan.ranges < MARKING_RANGE)
-        lone = direction(scan.angles[is_stray]) * scan.ranges[is_stray, None]
-        turned = abs(math.remainder(pose.yaw - self._lone_at.yaw, math.tau))
-        if max(math.dist(pose[:2], self._lone_at[:2]), turned) > ELSEWHERE:
-            self._lone_elsewhere = self._lone
-            self._lone = lone
-            self._lone_at = pose
-        is_stray[is_stray] = _have_twins(lone, self._lone_elsewhere, _SAME_SPOT)
-        return is_stray
-
 
 @kernel
-def _have_twins(points: Array, others: Array, within: float) -> Mask:
-    found = np.zeros(len(points), np.bool_)
-    for i in range(len(points)):
-        for j in range(len(others)):
-            found[i] |= abs(points[i, 0] - others[j, 0]) + abs(points[i, 1] - others[j, 1]) < within
-    return found
-
-
-@kernel
-def _smoothed(ranges: Array, roughness: float) -> Array:
-    """Average each return with its neighbours on the same surface: noise would narrow each gap."""
-    smooth = ranges.copy()
-    for i in range(2, len(ranges) - 2):
-        total, count = ranges[i], 1
-        for k in (1, 2):
-            if abs(ranges[i - k] - ranges[i]) + abs(ranges[i + k] - ranges[i]) < 3 * roughness:
-                total, count = total + ranges[i - k] + ranges[i + k], count + 2
-        smooth[i] = total / count
-    return smooth
-
-
-@kernel
-def _free_ranges(angles: Array, ranges: Array, reach: float) -> Array:
-    """How far the scan proves each of `RAYS` directions free. `angles` ascend."""
+def _free_ranges(
+    angles: Array, ranges: Array, reach: float, spacing: float, widest_blank: float
+) -> Array:
+    """How far each of `RAYS` directions is free. `angles` ascend. Where beams are missing from the
+    usual `spacing`, that ends where the blank has grown to `widest_blank`."""
     free = np.full(RAYS, np.inf)
     for i in range(len(angles)):
         after = (i + 1) % len(angles)
         gap = (angles[after] - angles[i]) % math.tau
         if gap <= WIDEST_GAP and after != i:
+            length = min(ranges[i], ranges[after], reach, widest_blank / max(gap - spacing, 1e-9))
             first = math.floor(angles[i] * RAYS / math.tau)
             for ray in range(first, math.floor((angles[i] + gap) * RAYS / math.tau) + 1):
-                free[ray % RAYS] = min(free[ray % RAYS], ranges[i], ranges[after], reach)
+                free[ray % RAYS] = min(free[ray % RAYS], length)
     for ray in range(RAYS):
         free[ray] = free[ray] if free[ray] < math.inf else 0.0
     return free
@@ -142,12 +102,19 @@ def _clear_footprint(cells: Cells, mapped: Cells, row: float, column: float, rad
 
 @kernel
 def _clear(
-    cells: Cells, mapped: Cells, row: float, column: float, free: Array, clears_map: bool
+    cells: Cells,
+    mapped: Cells,
+    row: float,
+    column: float,
+    hoped: Array,
+    proven: Array,
+    clears_map: bool,
 ) -> None:
+    """Unknown cells become free as far as is `hoped`, and occupied ones as far as is `proven`."""
     for ray in range(RAYS):
         run, rise = _RAY_DIRECTIONS[ray, 0], _RAY_DIRECTIONS[ray, 1]
         # Near the robot the rays crowd together, and one in `CROWD` meets every cell.
-        for step in range(_CROWDED if ray % CROWD else 0, int(free[ray])):
+        for step in range(_CROWDED if ray % CROWD else 0, int(hoped[ray])):
             y, x = row + step * rise, column + step * run
             if not (0 <= y < cells.shape[0] and 0 <= x < cells.shape[1]):
                 break
@@ -156,8 +123,10 @@ def _clear(
             if value == UNKNOWN:
                 cells[r, c] = FREE
             elif value >= OCCUPIED_FROM:
+                if step > proven[ray]:
+                    break
                 may_clear = clears_map or mapped[r, c] < OCCUPIED_FROM
-                if may_clear and _sees_past(free, r + 0.5 - row, c + 0.5 - column):
+                if may_clear and _sees_past(proven, r + 0.5 - row, c + 0.5 - column):
                     cells[r, c] = FREE
 
 

@@ -52,7 +52,10 @@ class Modes:
         driven_m = min(max(math.dist(pose[:2], self._reviewed_at[:2]), self.HOLD_M), 1.0)
         self._reviewed_at, self._reviewed_when = pose, situation.time
         self._goal = None
-        self._lattice = self._lattice or Lattice(situation.terrain)
+        if self._lattice is None:
+            self._lattice = Lattice(situation.terrain)
+            self._lattice.update(pose.position)
+            self._coverage.recall(situation.earlier, self._lattice)
         beliefs = [each.situation.belief for each in pursuits.values()]
         outlook = Outlook(situation, self._lattice, beliefs)
         self._coverage.update(driven_m, outlook.lattice, outlook.reach)

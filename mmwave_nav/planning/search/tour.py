@@ -51,7 +51,7 @@ class Tour(Strategy):
             pursuit = old.get(name) or Pursuit(own, name == ANYONE and targets.missing == math.inf)
             pursuit.deferrals = targets.deferrals[name]
             if answer := pursuit.hear(own):
-                targets.answer(name, answer, situation.time)
+                targets.answer(name, answer)
             else:
                 self._pursuits[name] = pursuit
 

@@ -1,37 +1,11 @@
-"""The layers of discs: things that stop the robot, but that no scan shows and that hide nothing."""
+"""The find layer: a disc around each transmitter that the search has finished with."""
 
 import math
 from collections.abc import Mapping
 
-from mmwave_nav.geometry import Array, bearing, direction, wrap_angle
-from mmwave_nav.mapping.clearance import BERTH, Disc
+from mmwave_nav.geometry import Array
+from mmwave_nav.mapping.clearance import Disc
 from mmwave_nav.mapping.terrain import Terrain
-
-
-class BumpLayer:
-    """Where the robot has pushed in vain: against glass, a step, or a box below the lidar."""
-
-    RADIUS_M = 0.15
-    """The size that is assumed for such a thing."""
-    SAME_SIDE = 2 * math.pi / 3
-    """Radians from the course, within which a near bump is most likely of the same thing."""
-
-    def __init__(self, radius: float) -> None:
-        self.discs: list[Disc] = []
-        self._gap = radius + self.RADIUS_M
-
-    def add(self, position: Array, course: float) -> None:
-        """The robot stands at `position`, and cannot drive on in this direction."""
-        nearest = min(self.discs, key=lambda disc: math.dist(position, disc.centre), default=None)
-        if nearest and math.dist(position, nearest.centre) < self._gap + 2 * BERTH:
-            aside = wrap_angle(bearing(position, nearest.centre) - course)
-            if abs(aside) < self.SAME_SIDE:
-                course += aside / 2  # The thing is larger than assumed.
-        x, y = position + self._gap * direction(course)
-        self.discs.append(Disc(x, y, self.RADIUS_M))
-
-    def clear(self) -> None:
-        self.discs = []
 
 
 class FindLayer:

@@ -1,0 +1,151 @@
+"""The watchdog: whatever holds, blocks or blinds the robot, its search gets somewhere or ends."""
+
+import math
+
+import numpy as np
+import pytest
+from planning.floor import ANGLES, PARAMETERS, SPEED, Floor, Pane, corridor, room
+
+from mmwave_nav import MultiNavigator, Navigator, Outcome, Pose, Scan
+from mmwave_nav.planning.decision import Failure
+from mmwave_nav.planning.strategy import BUILT_IN, Ending, Goal, Look, Strategy
+
+START, TRANSMITTER = (1.0, 2.5, 0.0), (6.5, 2.5)
+PATIENCE_S = 20.0
+BRISK = PARAMETERS.updated({"recovery.give_up_after": PATIENCE_S})
+FAULTS = {
+    "pose not finite": {"pose": Pose(math.nan, 0.0)},
+    "pose off the map": {"pose": Pose(90.0, -40.0)},
+    "no valid range": {"scan": Scan(ANGLES, np.zeros(360), 12.0)},
+    "no return": {"scan": Scan(ANGLES, np.full(360, math.inf), 12.0)},
+}
+"""The robot must stand for these."""
+FLAWS = {
+    "no scan": {"scan": None},
+    "no time": {"time": None},
+    "clock stands": {"time": 7.0},
+    "clock in another year": {"time": 1e9},
+}
+TROUBLES = (*FAULTS, *FLAWS, "emergency stop", "follower's fault", "pane", "calm")
+
+
+class Fickle(Strategy):
+    """It changes its mind at random, and its goals may lie in a wall, off the map or nowhere."""
+
+    uses_belief_grid = False
+
+    def __init__(self, seed):
+        self.rng, self.choice = np.random.default_rng(seed), Look(0.0)
+
+    def choose(self, situation):
+        if self.rng.random() < 0.1:
+            goal = Goal(self.rng.uniform(-1, 4, 2))
+            nonsense = Goal(np.full(2, math.nan)), Look(math.nan)
+            choices = goal, goal, goal, Look(self.rng.uniform(-3, 3)), *nonsense
+            self.choice = choices[self.rng.integers(len(choices))]
+        return self.choice
+
+
+class Straight(Strategy):
+    uses_belief_grid = False
+
+    def choose(self, situation):
+        is_there = math.dist(situation.pose[:2], TRANSMITTER) < 0.3
+        return Ending(Outcome.FOUND) if is_there else Goal(np.array(TRANSMITTER))
+
+
+def navigator_of(kind, parameters, seed=0):
+    if kind == "several":
+        return MultiNavigator(parameters, ids=["anna"])
+    if kind == "fickle":
+        return Navigator(parameters, Fickle(seed))
+    return Navigator(parameters.updated({"search.strategy": kind}))
+
+
+def suffer(floor, trouble, seconds):
+    """Gives the last decision. A pane comes up right before the robot, and goes again."""
+    planner, first = floor.navigator.planner, len(floor.decisions)
+    planner.was_stopped = planner.is_stopped = trouble == "follower's fault"
+    floor.is_held = trouble in ("emergency stop", "follower's fault")
+    if trouble == "pane":
+        floor.panes.append(Pane(*floor.pose.to_parent([(0.3, -0.6), (0.3, 0.6)])))
+    decision = floor.until(floor.time + seconds, **(FAULTS | FLAWS).get(trouble, {}))
+    if trouble in (*FAULTS, "follower's fault"):
+        assert not any(len(each.path) for each in floor.decisions[first:]), trouble
+    if trouble == "pane":
+        floor.panes.pop()
+    planner.was_stopped = planner.is_stopped = floor.is_held = False
+    return decision
+
+
+def longest_on_old_ground(floor):
+    """In seconds, and the time that it would take to drive over all that ground twice."""
+    _, firsts = np.unique(np.floor(np.array(floor.track) / 0.5), axis=0, return_index=True)
+    steps = np.diff(np.sort(firsts), append=len(floor.track)).max()
+    return steps * floor.period, 2 * 0.5 * len(firsts) / SPEED
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", [*BUILT_IN, "several", "fickle"])
+def test_a_search_gets_somewhere_new_or_ends_whatever_happens(kind, seed):
+    rng = np.random.default_rng([seed, *kind.encode()])
+    centres = rng.uniform((1.5, 0.5), (3.5, 2.5), (rng.integers(3), 2))
+    halves = rng.uniform(-1.0, 1.0, centres.shape)
+    panes = map(Pane, centres - halves, centres + halves, rng.choice([0, 8], len(centres)))
+    transmitter = None if rng.random() < 0.25 else (3.3, 2.3)
+    navigator = navigator_of(kind, BRISK, seed)
+    floor = Floor(room(4.0, 3.0), (0.5, 0.6), transmitter, panes, 1.0, navigator, seed)
+    decision, excused_s = floor.step(), 0.0
+    for trouble in rng.choice(TROUBLES, 8):
+        if not decision.finished:
+            seconds = rng.choice([2.0, 10.0, 30.0])
+            decision = suffer(floor, trouble, seconds)
+            excused_s += seconds
+    if not decision.finished:
+        decision = floor.until(3000)
+    assert decision.finished and decision.reason
+    assert not decision.arrived or floor.is_there
+    longest_s, retracing_s = longest_on_old_ground(floor)
+    assert longest_s < 5 * PATIENCE_S + retracing_s + excused_s
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_troubles_that_pass_never_strand_the_robot(seed):
+    rng = np.random.default_rng(seed)
+    floor = Floor(corridor(), START, None, period=0.5, navigator=Navigator(PARAMETERS, Straight()))
+    for trouble in rng.choice(TROUBLES, 5):
+        floor.until(floor.time + rng.uniform(0, 4))
+        suffer(floor, trouble, rng.uniform(1, 15))
+    assert floor.until(floor.time + 120).arrived
+
+
+@pytest.mark.parametrize("trouble", [*FAULTS, "emergency stop", "follower's fault"])
+@pytest.mark.parametrize("kind", ["belief", "several"])
+def test_a_trouble_that_lasts_ends_the_search_and_is_named(kind, trouble):
+    floor = Floor(corridor(), START, TRANSMITTER, period=1.0, navigator=navigator_of(kind, BRISK))
+    floor.until(5)
+    decision = suffer(floor, trouble, 4 * PATIENCE_S)
+    assert decision.outcome is Outcome.UNREACHABLE and floor.time > PATIENCE_S
+    assert floor.decisions[-2].failure.value in decision.reason
+
+
+@pytest.mark.parametrize("seconds", [20, 150])
+@pytest.mark.parametrize("kind", ["belief", "follow_aoa", "several"])
+def test_an_emergency_stop_in_a_corridor_leaves_no_bump_and_costs_no_more_than_itself(
+    kind, seconds
+):
+    floor = Floor(corridor(), START, TRANSMITTER, [], 0.5, navigator_of(kind, PARAMETERS))
+    floor.until(60, lambda: floor.pose.x > 3.0)
+    assert floor.hold(seconds).failure is Failure.HELD
+    assert "emergency stop" in floor.decisions[-1].reason
+    released = floor.time
+    floor.until(released + 30, lambda: floor.pose.x > 5.5)
+    assert floor.pose.x > 5.5 and not floor.navigator.planner.costmap.bumps.discs
+
+
+def test_a_bump_in_the_only_way_is_tried_again():
+    floor = Floor(corridor(), START, TRANSMITTER, [Pane((3.5, 1.5), (3.5, 3.5))], period=0.5)
+    floor.until(120, lambda: floor.touches == 3)
+    floor.until(floor.time + 10)
+    floor.panes.clear()
+    assert floor.until(floor.time + 150).arrived and floor.is_there
