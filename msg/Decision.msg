@@ -3,6 +3,7 @@
 # That sweep's stamp, and the map's frame.
 std_msgs/Header header
 
+# Only its id is filled in.
 Search search
 
 # searching, found, located, no_transmitter or unreachable; and why, for a person.

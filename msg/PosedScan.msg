@@ -10,3 +10,6 @@ geometry_msgs/Pose robot
 float64[] angles
 float64[] ranges
 float64 range_max
+
+# x, y of the lidar on the robot.
+float64[2] lidar

@@ -3,6 +3,7 @@
 # The goal's UUID in hexadecimal; empty while there is no search.
 string id
 
+# When it began or was resumed.
 builtin_interfaces/Time started
 
 # In seconds; 0 for none.
@@ -13,3 +14,9 @@ bool several
 string[] ids
 uint32 count
 Transmitter[] found
+
+# What else a node needs to join it: the rest of the table, the search's own seconds, and x, y of each
+# point of the robot's trail. The task node sends this anew every few seconds.
+Transmitter[] others
+float64 elapsed
+float64[] trail

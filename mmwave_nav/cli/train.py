@@ -10,7 +10,7 @@ from typing import Any
 
 from mmwave_nav.cli.options import at_least
 from mmwave_nav.cli.report import Report
-from mmwave_nav.files.output import unused_path
+from mmwave_nav.files.output import check_writable, unused_path
 from mmwave_nav.radio.classifier import SHIPPED_MODEL, Network
 from mmwave_nav.sim.scenario import Scenario, read_scenarios
 from mmwave_nav.training import classifier
@@ -36,6 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Report:
     scenarios = [] if arguments.only == "none" else _read(arguments.scenarios)
     held_out = _read(arguments.score) if arguments.score else []
+    if scenarios:
+        check_writable(arguments.out)  # Or an hour's fitting could be lost.
     fields: dict[str, Any] = {}
     lines = []
     if arguments.only in (None, "classifier"):

@@ -3,6 +3,7 @@
 import itertools
 import os
 import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,6 +33,14 @@ def atomic_write(path: FilePath) -> Iterator[Path]:
             with temporary.open("rb+") as file:  # Robots lose power.
                 os.fsync(file.fileno())
         temporary.replace(target)
+
+
+def check_writable(folder: FilePath) -> None:
+    """Raises what a write there would, for a full disk too."""
+    probe = Path(folder, f".probe-{uuid.uuid4().hex}")
+    with atomic_write(probe) as temporary:
+        temporary.write_bytes(bytes(4096))
+    probe.unlink()
 
 
 def unused_path(path: FilePath) -> Path:

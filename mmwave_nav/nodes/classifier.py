@@ -21,7 +21,6 @@ from mmwave_nav.radio.sweep import Sweep
 class ClassifierNode(StageNode):
     role = "classifier"
     follows_clock = False
-    declares = ("classifier.", "receiver.aoa_sigma")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

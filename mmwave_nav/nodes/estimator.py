@@ -32,12 +32,6 @@ HEAT_MAP_PERIOD = 0.5
 class EstimatorNode(StageNode):
     role = "estimator"
     follows_clock = False
-    declares = (
-        *("belief.", "bank.", "robot.position_sigma", "search.strategy", "ros.map_"),
-        *("receiver.aoa_sigma", "receiver.field_of_view_deg", "receiver.mount_yaw"),
-        *("receiver.mirrors_behind", "receiver.level_sigma_db", "receiver.spot_correlation"),
-        *("receiver.range_sigma", "receiver.range_offset_sigma"),
-    )
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

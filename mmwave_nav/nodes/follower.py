@@ -21,8 +21,6 @@ WATCHDOG_PERIOD = 0.1
 STOP_REPEATED_FOR = 0.5
 """Seconds of zeros after a search. Then the follower is silent, and leaves the base to others."""
 CLOCK_STOPPED = 0.35
-MAX_PREDICTION = 0.15
-"""The pose is carried forward by the last command for at most this many seconds."""
 
 
 class Hold(NamedTuple):
@@ -36,14 +34,6 @@ NO_HOLD = Hold("", is_fault=False)
 
 class FollowerNode(StageNode):
     role = "follower"
-    declares = (
-        "follower.",
-        "robot.radius",
-        "ros.pose_source",
-        "ros.map_",
-        "ros.odom_",
-        "ros.base_",
-    )
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -84,14 +74,13 @@ class FollowerNode(StageNode):
         if pose:
             self._pose = pose
             self._scan.update(pose)
-        age = self.now() - stamp
-        hold = self._reason_to_stand(pose, age)
+            self._output.observe(stamp, pose)
+        hold = self._reason_to_stand(pose, self.now() - stamp)
         if hold != NO_HOLD or self._closed or not (self._path.search_id and pose):
             self._stand(hold)
             return
         self._announce(NO_HOLD)
-        age = min(max(age, 0.0), MAX_PREDICTION)
-        self._output.drive(pose, age, self._path.decision, self._scan.points)
+        self._output.drive(pose, self._path.decision, self._scan.points)
 
     def _reason_to_stand(self, pose: Pose | None, age: float) -> Hold:
         if fault := self._node_doubt() or self._pose_doubt(age) or self._scan.problem:

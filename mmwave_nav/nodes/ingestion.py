@@ -29,10 +29,6 @@ class _Waiting(NamedTuple):
 
 class IngestionNode(StageNode):
     role = "ingestion"
-    declares = (
-        *("receiver.", "ros.pose_", "ros.max_"),
-        *("ros.map_", "ros.odom_", "ros.base_", "ros.antenna_"),
-    )
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

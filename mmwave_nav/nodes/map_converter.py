@@ -17,7 +17,6 @@ from mmwave_nav.nodes.support.stage_node import StageNode
 class MapConverterNode(StageNode):
     role = "map_converter"
     follows_clock = False
-    declares = ("walls.", "ros.map_")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

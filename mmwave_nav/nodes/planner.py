@@ -28,13 +28,6 @@ SCAN_AGE = 1.0
 class PlannerNode(StageNode):
     role = "planner"
     follows_clock = False
-    declares = (
-        *("search.", "paper.", "trajectory.", "circles.", "recovery.", "robot.", "ros.map_"),
-        *("follower.max_speed", "follower.max_turn_rate"),
-        *("receiver.aoa_sigma", "receiver.field_of_view_deg", "receiver.mount_yaw"),
-        *("receiver.mirrors_behind", "receiver.level_sigma_db", "receiver.spot_correlation"),
-        *("receiver.range_sigma", "receiver.range_offset_sigma"),
-    )
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -70,9 +63,10 @@ class PlannerNode(StageNode):
         if search.id != self._search.id:
             self._paths.publish(Path(header=self.map_header()))
             self._adopt(Decision(), self.map_header())
-            found = map(messages.to_transmitter, search.found)
-            self.planner = Planner(self.parameters, messages.to_request(search), found=found)
-        self._search = search
+            request, earlier = messages.to_request(search), messages.to_so_far(search)
+            self.planner = Planner(self.parameters, request, earlier=earlier)
+            self._search = msg.Search(id=search.id)
+        self.planner.elapsed = search.elapsed  # The task node's clock runs between sweeps too.
 
     def _on_beliefs(self, message: msg.Beliefs) -> None:
         sweep = message.sweep
@@ -82,7 +76,7 @@ class PlannerNode(StageNode):
             return
         if not self._decision.finished:  # An ending is repeated until the task has heard it.
             self.planner.position_sigma = sweep.position_sigma
-            self.planner.is_held = self._was_held()
+            self._heed_faults()
             decision = self.planner.plan(
                 messages.robot_pose(sweep),
                 to_tracks(message),
@@ -103,11 +97,12 @@ class PlannerNode(StageNode):
             self._circles.publish(messages.circles_message(decision.circles, header))
         self._decision = decision
 
-    def _was_held(self) -> bool:
-        """Whether the follower has stood for a fault, at the last sweep or since."""
+    def _heed_faults(self) -> None:
+        """Those for which the follower has stood, at the last sweep or since."""
         faults = [self._has_fault, *(message.data for message in self._faults.take())]
         self._has_fault = faults[-1]
-        return any(faults)
+        self.planner.was_stopped = any(faults)
+        self.planner.is_stopped = all(faults)
 
     def _scan_at(self, sweep: msg.PosedSweep) -> Scan | None:
         self._scan = scan = next(reversed(self._scans.take()), self._scan)

@@ -33,15 +33,6 @@ if TYPE_CHECKING:
 
 class SimulatorNode(StageNode):
     role = "simulator"
-    declares = (
-        *("sim.", "ros.sim_", "robot.radius", "follower.rate", "follower.output"),
-        "search.arrival_radius",
-        *("ros.pose_source", "ros.map_frame", "ros.odom_frame", "ros.base_frame"),
-        *("receiver.field_of_view_deg", "receiver.mount_", "receiver.mirrors_behind"),
-        *("receiver.aoa_sign", "receiver.aoa_zero", "receiver.snr_offset_db", "receiver.latency"),
-        *("receiver.range_offset", "receiver.aoa_pull", "receiver.aoa_sigma_growth"),
-        *("receiver.measures", "receiver.array_phases_deg"),
-    )
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

@@ -23,7 +23,6 @@ class VisualizerNode(StageNode):
 
     role = "visualizer"
     follows_clock = False
-    declares = ("ros.map_frame", "ros.findings_folder")
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -35,6 +34,10 @@ class VisualizerNode(StageNode):
             self.subscribe(topic, partial(self._newest.__setitem__, name), raw=True)
         self.every(PERIOD, self._refresh)
         self._findings = FindingsOutput(self) if self.parameters.ros.findings_folder else None
+
+    def close(self) -> None:
+        if self._findings:
+            self._findings.close()
 
     def _refresh(self) -> None:
         for name, layer in LAYERS.items():

@@ -11,6 +11,7 @@ from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import atomic_write
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
+from mmwave_nav.occupancy import UNKNOWN
 from mmwave_nav.planning.decision import Transmitter
 from mmwave_nav.visualization import shapes
 from mmwave_nav.visualization.replay.rasters import MapPatcher, assemble
@@ -50,13 +51,14 @@ def cells(transmitters: Sequence[Transmitter]) -> list[list[str]]:
 
 
 def write_findings(
-    folder: Path, title: str, transmitters: Sequence[Transmitter], grid: Grid, trail: Array
+    folder: Path, title: str, transmitters: Sequence[Transmitter], grid: Grid | None, trail: Array
 ) -> dict[str, Path]:
     """Shows only what the robot knows: its own map, and the `trail` that it drove."""
     files = {"table": folder / "transmitters.csv", "map": folder / "transmitters.png"}
     write_table(files["table"], rows(transmitters), COLUMNS)
     from matplotlib.figure import Figure  # Slow to import.
 
+    grid = grid or Grid(np.full((1, 1), UNKNOWN), 1.0)
     box, table = _box(transmitters, grid, trail), cells(transmitters)
     width, height = box[1] - box[0]
     heights = float(np.clip((WIDTH - 0.8) * height / width, 3.0, 8.0)), ROW_HEIGHT * len(table)

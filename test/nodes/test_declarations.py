@@ -18,8 +18,8 @@ from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.frames import HAS_TF
 from mmwave_nav.nodes.support.process import create_node
-from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
-from mmwave_nav.parameters.file import NODES
+from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.parameters.readers import NAVIGATION, NODES
 from mmwave_nav.parameters.section import Section
 from mmwave_nav.planning.strategy import Goal, Strategy
 from mmwave_nav.radio.request import Request

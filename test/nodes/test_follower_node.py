@@ -10,7 +10,7 @@ from mmwave_nav import Decision, Pose, msg
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.follower import FollowerNode
 from mmwave_nav.nodes.support import topics
-from mmwave_nav.nodes.support.stage_node import NAVIGATION
+from mmwave_nav.parameters.readers import NAVIGATION
 
 TICK = 0.05
 SEARCH = msg.Search(id="1")
@@ -85,7 +85,14 @@ def rig(graphs):
         ("ranges", None, "no scan: check the lidar"),
         ("ranges", ahead(0.4), "something in the way"),
         ("ranges", 0.0, "cannot use the scan: it has no valid range"),
+        ("ranges", math.inf, "all its returns have vanished at once"),
         ("ranges", ahead(math.nan), "no valid range straight ahead"),
+        ("ranges", ahead(10.0), "no valid range straight ahead"),
+        (
+            "ranges",
+            np.where(abs(ANGLES) < 0.5, 2.5, 2.0 + (ANGLES > 0)),
+            "no valid range straight ahead",
+        ),
         ("ranges", [3.0] * 12, "its beams are too far apart"),
         ("scan_stamp", 1.0, "its stamp is stale"),
         ("scan_frame", "laser", "cannot use the scan: frame 'laser'"),

@@ -9,7 +9,7 @@ import pytest
 from nodes.rig import Base
 
 from mmwave_nav.nodes.simulator import SimulatorNode
-from mmwave_nav.nodes.support.stage_node import NAVIGATION
+from mmwave_nav.parameters.readers import NAVIGATION
 from tools.nodes.client import ClientNode
 
 pytestmark = pytest.mark.hosts

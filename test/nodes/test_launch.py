@@ -11,8 +11,7 @@ from ament_index_python import get_package_prefix
 from mmwave_nav import Parameters
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.process import create_node
-from mmwave_nav.nodes.support.stage_node import NAVIGATION
-from mmwave_nav.parameters.file import NODES
+from mmwave_nav.parameters.readers import NAVIGATION, NODES
 
 ROOT = Path(__file__).parents[2]
 ROBOT, SIM = (ROOT / "launch" / f"{name}.launch.xml" for name in ("robot", "sim"))

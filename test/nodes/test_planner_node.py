@@ -23,7 +23,7 @@ POSE = Pose(0.6, 0.6)
 
 
 @pytest.mark.parametrize("has_fault", [True, False])
-def test_a_robot_that_stands_has_met_an_obstacle_unless_the_follower_has_a_fault(graphs, has_fault):
+def test_a_robot_that_stands_is_pushing_unless_the_follower_has_a_fault(graphs, has_fault):
     rig = Rig.on(graphs({"search.strategy": "follow_aoa"}))
     node, decisions = rig.start(PlannerNode), rig.listen(topics.DECISION)
     rig.send(topics.MAP, grid_message(room(), header()))
@@ -40,5 +40,7 @@ def test_a_robot_that_stands_has_met_an_obstacle_unless_the_follower_has_a_fault
     for search_id in ("until the flag has come", "judged"):
         rig.send(topics.SEARCH, msg.Search(id=search_id))
         rig.wait(lambda it=search_id: sum(each.search.id == it for each in decisions) > 6, sweep)
-        rig.wait(lambda: node.planner.is_held == has_fault, sweep)
-    assert bool(node.planner.costmap.bumps.discs) == (not has_fault)
+        rig.wait(lambda: node.planner.is_stopped == has_fault, sweep)
+    reasons = [each.reason for each in decisions if each.search.id == "judged"]
+    assert any("backing off" in reason for reason in reasons) == (not has_fault)
+    assert all("for a fault" in reason for reason in reasons) == has_fault

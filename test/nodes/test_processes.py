@@ -12,7 +12,7 @@ from nodes.rig import Base, Rig
 
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
-from mmwave_nav.nodes.support.stage_node import NAVIGATION
+from mmwave_nav.parameters.readers import NAVIGATION
 from tools.nodes.client import ClientNode
 
 STOP_TIME = 0.5

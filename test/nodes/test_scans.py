@@ -13,9 +13,10 @@ from mmwave_nav.nodes.conversion.scans import scan_message, scan_seen_from, to_s
 DEGREES = np.degrees(ANGLES)
 
 
-def read(ranges, turn=(0, 0, 0), at=(0, 0, 0), **fields):
+def read(ranges, turn=(0, 0, 0), at=(0, 0, 0), no_return="standard", **fields):
     rotation = Rotation.from_euler("xyz", turn).as_matrix()
-    return to_scan(laser_scan(ranges, **fields), rotation, np.array(at, float), Parameters())
+    parameters = Parameters().updated({"follower.scan_no_return": no_return})
+    return to_scan(laser_scan(ranges, **fields), rotation, np.array(at, float), parameters)
 
 
 def wall_ahead(distance):
@@ -38,10 +39,36 @@ def test_a_scan_that_proves_nothing_is_refused_with_the_cause(ranges, fields, wo
         read(ranges, **fields)
 
 
-@pytest.mark.parametrize("nothing", [math.inf, 9.0, 10.0])
+@pytest.mark.parametrize("nothing", [math.inf, 9.0])
 def test_each_drivers_word_for_no_return_is_a_clear_way(nothing):
     scan = read(np.where(DEGREES < 0, nothing, 2.0))
     assert len(scan.angles) == 360 and np.isinf(scan.ranges).sum() == 180
+
+
+@pytest.mark.parametrize(
+    ("word", "nothing"), [("zero", 0.0), ("not_a_number", math.nan), ("over_max", 10.0)]
+)
+def test_another_word_for_no_return_is_a_clear_way_only_if_it_is_declared(word, nothing):
+    ranges = np.where(DEGREES < 0, nothing, 2.0)
+    assert np.isinf(read(ranges, no_return=word).ranges).sum() == 180
+    assert len(read(ranges).angles) == 180
+    assert np.isinf(read(nothing, no_return=word).ranges).all()
+
+
+@pytest.mark.parametrize(
+    "blank",
+    [math.nan, 10.0, -3.0, -1.0, 2.5, (3.0 + 8.99) / 2],
+    ids=["most", "angular bounds", "footprint", "box", "interpolation", "interpolation at an end"],
+)
+def test_a_beam_that_laser_filters_has_blanked_is_left_out(blank):
+    is_blanked = DEGREES > 149.5 if 3 < blank < 9 else abs(DEGREES - 90) < 15.5
+    ranges = np.where(is_blanked, blank, np.where(DEGREES < 90, 2.0, 3.0))
+    assert read(ranges).angles == pytest.approx(ANGLES[~is_blanked])
+
+
+@pytest.mark.parametrize("step", [0.001, 0.01, 0.05])
+def test_a_lidar_that_rounds_its_ranges_is_not_taken_for_an_interpolating_filter(step):
+    assert len(read(np.round(wall_ahead(2.0) / step) * step).angles) >= 358
 
 
 def test_masts_and_a_stray_return_go_but_a_leg_and_a_wall_within_the_radius_stay():

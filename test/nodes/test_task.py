@@ -30,6 +30,19 @@ class Operator(Rig):
         self.wait(lambda: client.feedback.status and self.searches and self.searches[-1].id)
         return client
 
+    def pass_time(self, client, seconds):
+        """Second by second, since a longer step would be taken for one of the clock's own."""
+        for _ in range(seconds):
+            due = client.feedback.elapsed + 0.99
+            self.set_clock(self.node, self.node.now() + 1)
+            self.wait(lambda due=due: client.result or client.feedback.elapsed > due)
+
+    def jump(self, client, seconds):
+        self.set_clock(self.node, seconds)
+        self.wait(lambda: self.node._search._time._time == pytest.approx(seconds))
+        seen = client.feedback
+        self.wait(lambda: client.feedback is not seen)
+
     def decide(self, search=None, **fields):
         decision = Decision(transmitter=ESTIMATE, **fields)
         message = messages.decision_message(decision, header(), search or self.searches[-1])
@@ -75,17 +88,28 @@ def test_cancel(rig):
     rig.wait(lambda: not rig.searches[-1].id)
 
 
-@pytest.mark.parametrize(("in_goal", "in_parameters"), [(30.0, 5.0), (0.0, 30.0)])
-def test_the_time_limit_runs_on_when_the_clock_goes_back(rig, in_goal, in_parameters):
+@pytest.mark.parametrize(("in_goal", "in_parameters"), [(5.5, 1.0), (0.0, 5.5)])
+def test_the_time_limit_counts_the_searchs_own_seconds_however_the_clock_steps(
+    rig, in_goal, in_parameters
+):
     client = rig.begin(**{"ros.time_limit": in_parameters}).search(in_goal)
-    rig.set_clock(rig.node, 120.0)
-    rig.wait(lambda: client.feedback.elapsed == pytest.approx(20.0))
-    rig.set_clock(rig.node, 50.0)
-    seen = client.feedback
-    rig.wait(lambda: rig.node._task.clock < 60 and client.feedback is not seen)
-    assert client.result is None
-    rig.set_clock(rig.node, 61.0)
+    rig.pass_time(client, 2)
+    rig.jump(client, 50.0)
+    assert client.feedback.elapsed == pytest.approx(2.0)
+    rig.jump(client, 1e9)
+    assert client.feedback.elapsed <= 4.01 and client.result is None
+    rig.pass_time(client, 2)
     assert rig.result_of(client) == (GoalStatus.STATUS_ABORTED, "timed_out", False)
+
+
+def test_a_search_ends_although_the_planner_never_decides(rig):
+    client = rig.begin(**{"recovery.give_up_after": 1.0}).search()
+    rig.decide(reason="exploring")
+    rig.send(topics.HOLD, String(data="no pose from TF"))
+    rig.wait(lambda: client.feedback.status == "no pose from TF")
+    rig.pass_time(client, 6)
+    assert rig.result_of(client) == (GoalStatus.STATUS_ABORTED, "unreachable", False)
+    assert client.result.reason == "kept from driving for 2 s: no pose from TF"
 
 
 def test_a_new_goal_takes_over_and_the_old_searchs_news_is_ignored(rig):
@@ -111,5 +135,5 @@ def test_a_senseless_time_limit_is_refused(rig, time_limit):
 def test_it_starts_by_itself_only_if_told_to(rig, values):
     rig.begin(**values).wait_for_diagnosis("task", "ok")
     if values:
-        rig.wait(lambda: rig.searches)
-    assert len(rig.searches) == len(values)
+        rig.wait(lambda: rig.searches and rig.searches[-1].id)
+    assert len({search.id for search in rig.searches} - {""}) == len(values)

@@ -14,7 +14,8 @@ import numpy as np
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.nodes.conversion.standard_messages import to_seconds
 from mmwave_nav.nodes.support import topics
-from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
+from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.parameters.readers import NAVIGATION
 from tools.costs.usage import cpu_seconds, proportional_mb
 from tools.nodes.client import ClientNode
 from tools.nodes.graph import Graph, exit_status

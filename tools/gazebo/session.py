@@ -11,9 +11,9 @@ import yaml
 
 from mmwave_nav.errors import InputError
 from mmwave_nav.grid import Grid
-from mmwave_nav.nodes.support.stage_node import NAVIGATION
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.file import read_parameter_file
+from mmwave_nav.parameters.readers import NAVIGATION
 from mmwave_nav.sim.buildings import chosen_scenario
 from mmwave_nav.sim.gazebo.boxes import wall_boxes
 from mmwave_nav.sim.gazebo.sdf import BODY_RADIUS, write_world

@@ -9,7 +9,8 @@ from rclpy.action.client import ClientGoalHandle
 from rclpy.task import Future
 
 from mmwave_nav.nodes.support import topics
-from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
+from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.parameters.readers import NAVIGATION
 
 PERIOD = 0.05
 

@@ -10,7 +10,7 @@ from mmwave_nav.action import FindTransmitter
 
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.nodes.simulator import SimulatorNode
-from mmwave_nav.nodes.support.stage_node import NAVIGATION
+from mmwave_nav.parameters.readers import NAVIGATION
 from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.visualization.replay import Recorder, write_picture, write_replay
 from tools.nodes.graph import Graph, exit_status

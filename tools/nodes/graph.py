@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -45,7 +46,10 @@ class Graph:
         """Parameter files and logs go in `folder`."""
         os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
         folder.mkdir(parents=True, exist_ok=True)
-        self.values, self.folder, self.namespace = dict(values), folder, namespace
+        self.folder, self.namespace = folder, namespace
+        # It must not meet a search that another graph has left, or leave one for the user.
+        self._state = tempfile.TemporaryDirectory(prefix="mmwave_nav-")
+        self.values = {"ros.state_folder": self._state.name, **values}
         self._claim = socket.socket(socket.AF_UNIX)
         self.domain = domain or _claim_domain(self._claim)
         self.environment = {**os.environ, "ROS_DOMAIN_ID": str(self.domain)}
@@ -129,6 +133,7 @@ class Graph:
             runner.destroy()
         self.context.shutdown()
         self._claim.close()
+        self._state.cleanup()
 
     def _arguments(self, values: Mapping[str, Any] | None) -> list[str]:
         file = unused_path(self.folder / "parameters.yaml")

@@ -8,9 +8,9 @@ from typing import Any
 from mmwave_nav.files.csv_file import write_table
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.nodes.simulator import SimulatorNode
-from mmwave_nav.nodes.support.stage_node import NAVIGATION
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.file import read_parameter_file
+from mmwave_nav.parameters.readers import NAVIGATION
 from mmwave_nav.sim.buildings import scenario_list
 from mmwave_nav.sim.scenario import Scenario, read_scenarios
 from tools.nodes.graph import Graph, exit_status

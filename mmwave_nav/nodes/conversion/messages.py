@@ -4,6 +4,7 @@ from array import array
 from typing import Any
 
 import numpy as np
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
 from numpy.typing import ArrayLike
 from rclpy.serialization import deserialize_message
@@ -21,13 +22,36 @@ from mmwave_nav.nodes.conversion.standard_messages import (
     to_resolution,
 )
 from mmwave_nav.planning.decision import Decision, Outcome, State, Transmitter
+from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.request import Request
 from mmwave_nav.radio.sweep import Sweep
+from mmwave_nav.recordings.checkpoint import Checkpoint
 
 
 def to_request(search: msg.Search) -> Request:
     return Request.several(search.ids, search.count) if search.several else Request()
+
+
+def to_so_far(search: msg.Search) -> SoFar:
+    transmitters = tuple(map(to_transmitter, (*search.found, *search.others)))
+    return SoFar(search.elapsed, transmitters, _shaped(search.trail, 2))
+
+
+def search_message(checkpoint: Checkpoint, started: Time) -> msg.Search:
+    request, so_far = checkpoint.request, checkpoint.so_far
+    return msg.Search(
+        id=checkpoint.id,
+        started=started,
+        time_limit=checkpoint.time_limit,
+        several=request.by_id,
+        ids=request.ids,
+        count=request.count,
+        found=[transmitter_message(each) for each in so_far.transmitters if each.is_answered],
+        others=[transmitter_message(each) for each in so_far.transmitters if not each.is_answered],
+        elapsed=so_far.elapsed,
+        trail=_flat(so_far.trail),
+    )
 
 
 def to_sweep(message: msg.Sweep | msg.PosedSweep) -> Sweep:

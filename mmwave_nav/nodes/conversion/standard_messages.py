@@ -76,6 +76,8 @@ def to_grid(message: OccupancyGrid) -> Grid:
     if len(message.data) != info.width * info.height:
         raise InputError(f"map has {len(message.data)} cells, not {info.width} x {info.height}")
     cells = np.frombuffer(message.data, np.int8).reshape(info.height, info.width)
+    if not cells.size and info.resolution > 0:  # SLAM's first map, if nothing is in range.
+        cells = np.full((1, 1), UNKNOWN, np.int8)
     return Grid(cells, to_resolution(info), to_origin(info))
 
 

@@ -41,6 +41,7 @@ class Health:
         self.ready = False
         self._node, self._role = node, role
         self._checks: list[Callable[[], str]] = []
+        self._cautions: list[Callable[[], str]] = []
         self._logged: set[str] = set()
         self._drops: dict[str, tuple[int, float, str]] = {}
         self._heartbeats, self._diagnostics = (
@@ -53,6 +54,10 @@ class Health:
     def watch(self, check: Callable[[], str]) -> None:
         """`check` gives a problem in words that lead to the fix, or "". Another thread calls it."""
         self._checks.append(check)
+
+    def caution(self, check: Callable[[], str]) -> None:
+        """The same for what does not stop the robot. It is a warning, and is told at once."""
+        self._cautions.append(check)
 
     def expect(self, advice: str, timeout: float | None = None) -> Expectation:
         expectation = Expectation(advice, timeout)
@@ -83,23 +88,30 @@ class Health:
             self._thread.join()
 
     def _beat(self) -> None:
-        beats, known, ready_at = 0, list[str](), time.monotonic()
+        beats, ready_at = 0, time.monotonic()
+        problems, cautions = list[str](), list[str]()
         while not self._stopped.wait(HEARTBEAT_PERIOD):
             self._heartbeats.publish(msg.Heartbeat(role=self._role, ready=self.ready))
             beats += 1
             ready_at = ready_at if self.ready else time.monotonic()
+            cautions = self._run_checks(self._cautions, cautions)
             if beats % BEATS_PER_REPORT == 0:
                 settled = self.ready and time.monotonic() > ready_at + START_GRACE
-                problems = [text for check in self._checks if settled and (text := check())]
-                for problem in problems:
-                    if problem not in known:
-                        self._node.get_logger().warning(problem)
-                known = problems
-                self._report(problems)
+                problems = self._run_checks(self._checks if settled else [], problems)
+                self._report(problems, cautions)
 
-    def _report(self, problems: list[str]) -> None:
+    def _run_checks(self, checks: list[Callable[[], str]], known: list[str]) -> list[str]:
+        """Logs those of their findings that are new."""
+        found = [text for check in checks if (text := check())]
+        for text in found:
+            if text not in known:
+                self._node.get_logger().warning(text)
+        return found
+
+    def _report(self, problems: list[str], cautions: list[str]) -> None:
         drops = dict(self._drops)
         notes = [text for _, at, text in drops.values() if time.monotonic() - at < DROP_SHOWN_FOR]
+        notes += cautions
         if not self.ready:
             notes.append("starting; a first start compiles, which can take a minute")
         level = DiagnosticStatus.WARN if notes else DiagnosticStatus.OK

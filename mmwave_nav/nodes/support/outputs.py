@@ -8,8 +8,10 @@ from mmwave_nav.geometry import Array, Pose, bearing, wrap_angle
 from mmwave_nav.nodes.conversion.standard_messages import pose_message
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.parameters.follower import USUAL_LAG
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.follower import Follower, Velocity, stretch_ahead
+from mmwave_nav.planning.lag import LagPredictor
 
 NEW_GOAL_SHARE, NEW_GOAL_M, NEW_GOAL_TURN = 0.25, 0.1, 0.2
 """Nav2 gets a new goal when it has moved by this share of the way to it, and this much at least."""
@@ -24,8 +26,11 @@ LONGEST_TURN = 3.0
 class Output:
     """Moves nothing: another controller follows the planner's path."""
 
-    def drive(self, pose: Pose, age: float, decision: Decision, obstacles: Array) -> None:
-        """`age` is the pose's, in seconds."""
+    def observe(self, stamp: float, pose: Pose) -> None:
+        """Called with each pose, whether the robot drives or not."""
+
+    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> None:
+        """Called at the follower's rate while the robot may move."""
 
     def stop(self, pose: Pose | None) -> None:
         """Called again and again while the robot must stand."""
@@ -36,19 +41,23 @@ class VelocityOutput(Output):
         self._node, self._follower = node, follower
         self._topic = topics.CMD_VEL[node.parameters.follower.output]
         self._publisher = node.advertise(self._topic)
+        self._predictor = LagPredictor()
         node.health.watch(self._wiring_problem)
+        node.health.caution(self._lag_problem)
 
-    def drive(self, pose: Pose, age: float, decision: Decision, obstacles: Array) -> None:
-        follower = self._follower
-        speed, turn_rate = follower.velocity
-        now = pose.compose(Pose(speed * age, 0.0, turn_rate * age))
+    def observe(self, stamp: float, pose: Pose) -> None:
+        self._predictor.note_pose(stamp, pose)
+
+    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> None:
+        soon = self._predictor.predict(self._node.now())
         period = 1 / self._node.parameters.follower.rate
-        self._send(follower.command(now, decision.path, decision.heading, obstacles, period))
+        self._send(self._follower.command(soon, decision.path, decision.heading, obstacles, period))
 
     def stop(self, pose: Pose | None) -> None:
         self._send(self._follower.stop())
 
     def _send(self, velocity: Velocity) -> None:
+        self._predictor.note_command(self._node.now(), velocity)
         twist = Twist()
         twist.linear.x, twist.angular.z = map(float, velocity)
         if self._topic.type is Twist:
@@ -57,6 +66,11 @@ class VelocityOutput(Output):
             header = self._node.map_header()
             header.frame_id = self._node.parameters.ros.base_frame
             self._publisher.publish(TwistStamped(header=header, twist=twist))
+
+    def _lag_problem(self) -> str:
+        """The check at start-up assumes the usual lag."""
+        lag = round(self._predictor.settled_lag, 1)
+        return self._node.parameters.follower.braking_problem(lag) if lag > USUAL_LAG else ""
 
     def _wiring_problem(self) -> str:
         if self._publisher.get_subscription_count():
@@ -83,7 +97,7 @@ class GoalOutput(Output):
         self._sent = -math.inf
         node.health.watch(self._wiring_problem)
 
-    def drive(self, pose: Pose, age: float, decision: Decision, obstacles: Array) -> None:
+    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> None:
         has_path = len(decision.path) > 0
         goal = self._along(pose, decision.path) if has_path else self._turn(pose, decision.heading)
         waited = abs(self._node.now() - self._sent)

@@ -20,8 +20,8 @@ from rclpy.utilities import remove_ros_args
 from mmwave_nav.errors import InputError
 from mmwave_nav.nodes.support.deadline import exit_within
 from mmwave_nav.nodes.support.executor import LeanExecutor
-from mmwave_nav.nodes.support.stage_node import NAVIGATION, StageNode
-from mmwave_nav.parameters.file import NODES
+from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.parameters.readers import NAVIGATION, NODES
 
 FAILED, BAD_INPUT = 1, 2
 ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -83,6 +83,7 @@ class Runner:
                 self._turn()
         except Exception as error:
             self.error = error
+            node.has_failed = True
             cause = str(error) if isinstance(error, InputError) else traceback.format_exc()
             node.get_logger().fatal(cause)
             self._failed.set()
@@ -136,7 +137,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _end(runners: list[Runner]) -> int:
     """Gives the exit status. From here on the process ends in time, whatever hangs."""
     exit_within(CLOSING_TIME, FAILED)
+    has_failed = any(runner.error for runner in runners)
     for runner in runners:
+        runner.node.has_failed = has_failed
         runner.ask_to_stop()
     # A node that is still compiling cannot be interrupted, and has nothing to close.
     started = [runner for runner in runners if runner.node.health.ready or runner.error]

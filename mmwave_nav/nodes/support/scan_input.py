@@ -4,7 +4,7 @@ Several sources may share the topic, so no scan replaces another: each counts un
 """
 
 import math
-from collections import deque
+from collections import defaultdict, deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.poses import PoseSource
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.safety import widest_gap_ahead
-from mmwave_nav.scan import Scan
+from mmwave_nav.scan import Blackout, Scan
 
 KEPT_SCANS = 32
 SPARE_M = 0.5
@@ -53,6 +53,7 @@ class ScanInput:
         self._readings: deque[_Reading] = deque(maxlen=KEPT_SCANS)
         self._refusal, self._refused = "", -math.inf
         self._updated = -math.inf
+        self._blackouts: dict[str, Blackout] = defaultdict(Blackout)
         self._absence = (
             f"no scan: check the lidar and {node.full_name(topics.SCAN)}, or unset "
             "follower.use_scan"
@@ -90,6 +91,8 @@ class ScanInput:
         if max(abs(now - stamp), now - heard) > follower.scan_timeout:
             raise InputError("its stamp is stale; check use_sim_time and the lidar's clock")
         scan = to_scan(message, *self._poses.mount(message.header.frame_id), parameters)
+        if self._blackouts[message.header.frame_id].has_begun(scan):
+            raise InputError("all its returns have vanished at once; check that the lidar turns")
         spacing = math.degrees(abs(message.angle_increment))
         is_dense = len(message.ranges) > 1 and spacing <= follower.scan_gap_deg / BEAMS_PER_GAP
         reach = parameters.robot.radius + max(follower.stop_distance, follower.lookahead) + SPARE_M

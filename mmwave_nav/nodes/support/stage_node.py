@@ -1,6 +1,10 @@
 """What all our nodes share: parameters from the declarations, topics, and health."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Collection, Iterator
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
 from typing import Any, ClassVar
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -18,11 +22,10 @@ from mmwave_nav.nodes.support.health import Health
 from mmwave_nav.nodes.support.inbox import Inbox
 from mmwave_nav.nodes.support.topics import Topic
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.parameters.file import FORMAT_VERSION, NODES, ROS_OWN, is_foreign
+from mmwave_nav.parameters.file import FORMAT_VERSION, ROS_OWN, is_foreign, read_sections
+from mmwave_nav.parameters.headings import lost_on
 from mmwave_nav.parameters.manual import allowed_values
-
-NAVIGATION = tuple(role for role in NODES if role not in ("simulator", "visualizer"))
-"""The nodes that a search needs."""
+from mmwave_nav.parameters.readers import READS
 
 
 class StageNode(Node):
@@ -30,14 +33,16 @@ class StageNode(Node):
 
     role: ClassVar[str]
     """The node's name and its executable's."""
-    declares: ClassVar[tuple[str, ...]] = ()
-    """The parameters that it reads, by the start of their names. Only these can be set live."""
     follows_clock: ClassVar[bool] = True
     """A node that takes all its times from stamps can skip most ticks of `/clock`."""
 
     def __init__(self, **options: Any) -> None:
         # An undeclared name then reaches our callback, which can say what is wrong with it.
         super().__init__(self.role, allow_undeclared_parameters=True, **options)
+        self.declares = READS.get(self.role, ())
+        """The parameters that it reads, by the start of their names. Only these can be set live."""
+        self.has_failed = False
+        """Whether it is ending because it or another node of its process has."""
         # One file serves all nodes, so each checks all of it: a misspelt name belongs to none.
         given = {name: each.value for name, each in self._parameter_overrides.items()}
         check_version(given.pop("format_version", FORMAT_VERSION), FORMAT_VERSION, "parameter file")
@@ -50,6 +55,10 @@ class StageNode(Node):
         self._declare()
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self.health = Health(self, self.role)
+        lost = "; ".join(self._lost_settings([*sys.argv, *(options.get("cli_args") or ())], given))
+        self._doubts = self._own_doubts()
+        self.health.caution(lambda: lost)
+        self.health.caution(lambda: self._doubts)
 
     def prepare(self) -> None:
         """Do the slow part of starting. No callback runs before it returns."""
@@ -107,15 +116,30 @@ class StageNode(Node):
                 entries.append((name, values[name], descriptor))
         self.declare_parameters("", entries, ignore_override=True)
 
+    def _lost_settings(self, arguments: list[str], given: Collection[str]) -> Iterator[str]:
+        """ROS does not tell what it has passed over, so the files are read once more."""
+        name, in_force = self.get_fully_qualified_name(), self.parameters.values()
+        for flag, path in pairwise(arguments):
+            if flag == "--params-file" and Path(path).is_file():
+                with suppress(InputError):  # ROS has read it, so it is another package's.
+                    sections, _ = read_sections(path, Parameters.declarations())
+                    for problem in lost_on(name, self.role, sections, given, in_force):
+                        yield f"{path}: {problem}"
+
+    def _own_doubts(self) -> str:
+        doubts = self.parameters.doubts()
+        return "; ".join(text for name, text in doubts.items() if name.startswith(self.declares))
+
     def _on_set_parameters(self, changes: list[Parameter]) -> SetParametersResult:
         try:
             values = _ours({change.name: change.value for change in changes})
-            updated = self.parameters.updated(values)
+            updated = self.parameters.replaced(values)
             if foreign := [name for name in values if not name.startswith(self.declares)]:
                 raise InputError(f"{foreign[0]} is not read by this node, but by another")
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         self.parameters = updated
+        self._doubts = self._own_doubts()
         self.retune()
         return SetParametersResult(successful=True)
 

@@ -64,7 +64,7 @@ BELIEFS = Topic("mmwave/beliefs", msg.Beliefs, NEWEST)
 DECISION = Topic("mmwave/decision", msg.Decision, NEWEST)
 SEARCH = Topic("mmwave/search", msg.Search, LATCHED)
 HOLD = Topic("mmwave/hold", String, LATCHED)
-FAULT = Topic("mmwave/fault", Bool, LATCHED)
+FAULT = Topic("mmwave/fault", Bool, QoSProfile(depth=10, durability=LATCHED.durability))
 HEARTBEAT = Topic("mmwave/heartbeat", msg.Heartbeat, _best_effort(depth=50))
 
 # To the robot and its operator.
@@ -79,6 +79,7 @@ POSTERIOR = Topic("mmwave/posterior", OccupancyGrid, LATCHED)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, QUEUED)
 FIND_TRANSMITTER = "find_transmitter"
 FIND_TRANSMITTERS = "find_transmitters"
+RESUME = "mmwave/resume"
 
 # The simulator's own.
 CLOCK = Topic("/clock", Clock, NEWEST)
