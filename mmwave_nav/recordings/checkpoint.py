@@ -14,13 +14,14 @@ from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.files.output import atomic_write
 from mmwave_nav.files.text import FilePath, check_version, read_text
 from mmwave_nav.geometry import Array
-from mmwave_nav.planning.decision import State, Transmitter
+from mmwave_nav.planning.decision import Outcome, State, Transmitter
 from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.radio.request import Request
 
 FORMAT_VERSION = 1
 RUNNING, INTERRUPTED = "running", "interrupted"
 """The states of a search that has not ended. It was interrupted if its nodes were told to end."""
+STATES = (RUNNING, INTERRUPTED, "cancelled", "timed_out", *(each.value for each in Outcome))
 BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 
 
@@ -102,7 +103,9 @@ def read_checkpoint(path: FilePath) -> Checkpoint:
 def _checkpoint(document: dict[str, Any]) -> Checkpoint:
     if len(bytes.fromhex(document["id"])) != 16:
         raise ValueError("its id is no UUID")
-    for name, kind in (("state", str), ("several", bool), ("ids", list)):
+    if document["state"] not in STATES:
+        raise ValueError(f"its state is not one of {', '.join(STATES)}")
+    for name, kind in (("several", bool), ("ids", list)):
         if not isinstance(document[name], kind):
             raise ValueError(f"its {name} is of the wrong type")
     request = Request.several(document["ids"], document["count"]) if document["several"] else None

@@ -60,7 +60,7 @@ def test_a_search_for_one_that_has_only_begun_comes_back(path):
 
 
 @pytest.mark.parametrize("name", VERSION_1)
-@pytest.mark.parametrize("value", [None, math.nan, [[]], {"a": []}])
+@pytest.mark.parametrize("value", [None, math.nan, "Running", [[]], {"a": []}])
 def test_any_damage_is_refused_by_name(path, name, value):
     path.write_text(json.dumps(VERSION_1 | {name: value}))
     with pytest.raises(InputError, match=path.name):
