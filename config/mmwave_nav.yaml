@@ -142,7 +142,8 @@
       # Stop when another node has been silent for this long.
       heartbeat_timeout: 0.3  # 0.15 to 10 s
 
-    # Frames, the task and the simulator node. The library reads none of these.
+    # Frames, the task and the simulator node. The library reads none of these, and of the commands
+    # only `run` reads one, the mission.
     ros:
       # Where the robot's pose comes from. A topic must be in the map's frame.
       pose_source: "tf"  # tf, odom, pose; read at start
@@ -164,14 +165,20 @@
       autostart: false  # read at start
       # Ends a search whose goal sets no limit of its own. 0 means never.
       time_limit: 0.0  # 0 to 1000000 s
+      # A mission's YAML file, in force from the start.
+      mission: ""  # read at start
+      # Drive back to the start when a search ends, unless it was cancelled.
+      return_home: false
       # Where the search is kept, to survive a restart. Empty means `mmwave_nav` in ROS's home,
       # `~/.ros`.
       state_folder: ""  # read at start
       # A search that was cut off goes on by itself if its node is back within this time. 0 means
       # never.
       resume_within: 60.0  # 0 to 1000000 s; read at start
-      # If set, the results of each search for several transmitters are written here.
+      # Where each search's report goes. Empty means `findings` in `ros.state_folder`.
       findings_folder: ""  # read at start
+      # Where the recorder's bags go. Empty means `recordings` in `ros.state_folder`.
+      recordings_folder: ""  # read at start
       # What the simulator node provides. The last two follow another simulator's `true_pose`.
       sim_mode: "full"  # full, radio, radio_and_map; read at start
       # Search as fast as the nodes answer, not in real time.
@@ -182,6 +189,15 @@
       sim_sweep_rate: 10.0  # 0.1 to 100 Hz
       # Simulated map updates a second.
       sim_map_rate: 2.0  # 0.1 to 20 Hz
+
+    # The live page, which the launch argument `page` starts.
+    page:
+      # The IP address that it listens on; 0.0.0.0 means all. Any but loopback needs a token.
+      address: "127.0.0.1"  # read at start
+      # 0 means any that is free.
+      port: 8642  # 0 to 65535; read at start
+      # If it is set, a browser must give this secret, of 12 letters or more.
+      token: ""  # read at start
 
     # The link-state classifier.
     classifier:
@@ -303,6 +319,9 @@
     sim:
       # A built-in building (apartment, office) or a ROS map's YAML file.
       map: "apartment"  # read at start
+      # A map's YAML file that the robot knows from the start, or `exact` for the true map. What its
+      # lidar sees corrects that.
+      floor_plan: ""  # read at start
       # A radio survey to replay, or one for each transmitter with ; between. Empty means the ray
       # tracer.
       survey: ""  # read at start

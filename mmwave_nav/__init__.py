@@ -7,6 +7,7 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
+from mmwave_nav.mission import Mission
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision, Outcome, State, Transmitter
 from mmwave_nav.radio.sweep import Sweep
@@ -23,6 +24,7 @@ __all__ = [
     "Estimate",
     "Grid",
     "InputError",
+    "Mission",
     "MultiNavigator",
     "Navigator",
     "Outcome",

@@ -27,6 +27,10 @@ BAG_MESSAGES = 5_000_000
 """On each topic that is read."""
 BAG_CHUNK_BYTES = 1_000_000_000
 """Of one message or MCAP chunk, after decompression."""
+POLYGON_CORNERS = 1000
+MISSION_CORNERS = 5000
+FARTHEST_CORNER_M = 1e7
+"""From the origin of the map's frame. UTM coordinates fit."""
 MESSAGE_RATE_HZ = 200
 """Sweeps a second of one transmitter."""
 

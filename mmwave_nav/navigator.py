@@ -14,11 +14,13 @@ from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
 from mmwave_nav.mapping.layout import Walls
+from mmwave_nav.mission import Mission
 from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
 from mmwave_nav.planning.path_planner import remainder
 from mmwave_nav.planning.planner import Planner
+from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.planning.strategy import Strategy
 from mmwave_nav.radio.classifier import LinkClassifiers
 from mmwave_nav.radio.corrections import antenna_pose
@@ -52,12 +54,14 @@ class Pipeline:
         grid: Grid,
         scan: Scan | None = None,
         time: float | None = None,
+        antenna: Pose | None = None,
     ) -> Decision:
-        """One pass through the stages, with a sweep for each id that was heard."""
+        """One pass through the stages, with a sweep for each id that was heard. The `antenna` is
+        where the parameters have it, unless it is given."""
         if not pose.is_finite:
             return self.planner.plan_without_pose(pose, time)
         targets = self.planner.targets
-        antenna = antenna_pose(pose, self._receiver)
+        antenna = antenna or antenna_pose(pose, self._receiver)
         observations = self._classify(antenna, sweeps)
         walls = self._fit_walls(pose, grid)
         tracks = self.tracker.update(antenna, observations, grid, walls)
@@ -66,6 +70,17 @@ class Pipeline:
         self._warn()
         self._shown = tracks.get(targets.target or ANYONE, tracks[ANYONE])
         return decision
+
+    @property
+    def mission(self) -> Mission:
+        """It may be replaced at any time, and counts from the next step."""
+        return self.planner.mission
+
+    @mission.setter
+    def mission(self, mission: Mission | None) -> None:
+        if not isinstance(mission, Mission | None):
+            raise InputError(f"a mission must be a Mission, not a {type(mission).__name__}")
+        self.planner.mission = mission or Mission()
 
     @property
     def observation(self) -> Observation | None:
@@ -167,6 +182,11 @@ def warm_up(parameters: Parameters | None = None) -> None:
         Propagation.KNOWN_WALL, Estimate(np.ones(2), np.eye(2)), 1.0, mirrors=wall
     )
     traced_path(mirrored, pose.position)
+    navigator.mission = Mission(keep_out=[pose.position + np.array([[-1, -1], [1, -1], [0, 1]])])
+    decision = navigator.step(pose, sweep, grid)
+    navigator.mission = Mission()
+    navigator.step(pose, sweep, grid)
+    navigator.planner.searched_floor(SoFar(trail=np.array([[1.4, 3.0]])).after(decision))
     costmap = navigator.planner.costmap
     costmap.add_bump(Pose(1.0, 1.0), pose.position)
     costmap.keep_off({"": pose.position + 0.5}, pose.position)

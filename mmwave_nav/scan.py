@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mmwave_nav.errors import InputError
-from mmwave_nav.geometry import Array, direction, wrap_angle
+from mmwave_nav.geometry import Array, Pose, direction, wrap_angle
 from mmwave_nav.occupancy import Mask
 
 MAX_BEAMS = 100_000
@@ -16,6 +16,8 @@ AHEAD = math.radians(20)
 """To each side of straight on: the directions in which the body meets things first."""
 THINNEST = 0.02
 """Metres. Between two beams that pass closer together than this, nothing solid can stand."""
+SCAN_AGE = 1.0
+"""Seconds between a scan and a sweep, past which the one says nothing about the other's time."""
 STEP_IN_DEPTH = 0.1
 """Neighbouring returns that differ by more than this many metres are of different things."""
 WIDEST_GAP = math.radians(4.1)
@@ -93,6 +95,15 @@ def scan_from_ends(points: Array, is_return: Mask, range_max: float, lidar: Arra
     )
     shown = scan.ranges <= np.maximum(left, right) + STEP_IN_DEPTH
     return Scan(scan.angles[shown], scan.ranges[shown], range_max, lidar)
+
+
+def scan_seen_from(pose: Pose, scan: Scan, then: Pose) -> Scan:
+    """The same returns from `pose`, to which the robot has moved since it stood at `then`."""
+    ends = direction(scan.angles) * np.minimum(scan.ranges, scan.range_max)[:, None]
+    ends, lidar = (pose.to_local(then.to_parent(points)) for points in (ends, scan.lidar))
+    is_measured = ~np.isnan(scan.ranges)
+    is_return = np.isfinite(scan.ranges[is_measured])
+    return scan_from_ends(ends[is_measured], is_return, scan.range_max, lidar)
 
 
 class Blackout:

@@ -47,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--protocol", choices=("homes", "offices"), help=protocol)
     troubles = "; ".join(f"{name}: {meaning}" for name, meaning in offices.TROUBLES.items())
     add("--trouble", type=_troubles, default=(), metavar="A,B", help=f"in offices. {troubles}")
+    hint = "in offices, name a likely area of 12 m square that holds the transmitter, or is far off"
+    add("--hint", choices=offices.HINTS, default="", help=hint)
     names = f"any of {', '.join(STRATEGIES)} (default: all, given a list), or module:Class"
     add("--strategy", nargs="+", action="extend", metavar="NAME", help=names)
     noise = "noise on each AoA, in radians (default: 0.35 and 0 in homes, 0.1 in offices)"
@@ -74,8 +76,11 @@ def run(arguments: argparse.Namespace) -> Report:
     is_office = arguments.protocol == "offices"
     scenarios = _scenarios(arguments, _parameters(arguments, is_office))
     is_office |= not arguments.protocol and all(scenario.walls_map for scenario in scenarios)
-    if arguments.trouble and not is_office:
-        raise InputError("--trouble belongs to the office protocol: add --protocol offices")
+    for flag in ("trouble", "hint"):
+        if getattr(arguments, flag) and not is_office:
+            raise InputError(f"--{flag} belongs to the office protocol: add --protocol offices")
+    if arguments.hint and (arguments.together or arguments.endurance or arguments.tracer):
+        raise InputError("--hint is for plain searches for one transmitter")
     parameters = _parameters(arguments, is_office)
     if arguments.tracer:
         return _tracer(scenarios, arguments.tracer == "fit")
@@ -85,7 +90,8 @@ def run(arguments: argparse.Namespace) -> Report:
     if arguments.endurance:
         return _endurance(scenarios, variants[0], arguments)
     # Scenario by scenario, so that a part of the benchmark already compares the strategies.
-    kind = partial(offices.OfficeTrial, troubles=arguments.trouble) if is_office else Trial
+    in_office = partial(offices.OfficeTrial, troubles=arguments.trouble, hint=arguments.hint)
+    kind = in_office if is_office else Trial
     trials = [kind(one, variant, arguments.max_steps) for one in scenarios for variant in variants]
     with cluster(arguments.scheduler):
         rows = run_trials(trials, Journal(arguments.out / "journal.jsonl"), arguments.jobs)
@@ -93,6 +99,7 @@ def run(arguments: argparse.Namespace) -> Report:
         source = arguments.scenarios or "generated offices"
         title = f"{len(scenarios)} scenarios of {source}; seeds: {arguments.seeds}"
         title += f"; troubles: {', '.join(arguments.trouble)}" if arguments.trouble else ""
+        title += f"; hint: {arguments.hint}" if arguments.hint else ""
         folder = unused_path(arguments.out / "report")
         with atomic_write(folder) as staging:
             staging.mkdir()

@@ -56,6 +56,7 @@ class Lattice:
         """The first cell's (row, column), counted from the origin of the map's frame."""
         self.shape = (0, 0)
         self._anchor: Array | None = None
+        self._reader = object()
 
     @property
     def origin(self) -> Pose:
@@ -96,7 +97,7 @@ class Lattice:
         low = np.clip(low, self._anchor - FARTHEST, self._anchor)
         high = np.clip(high, self._anchor, self._anchor + FARTHEST)
         first, last = _cell_of(low), _cell_of(high) + 1
-        touched = self.terrain.take_touched()
+        touched = self.terrain.take_touched(self._reader)
         if (tuple(first), tuple(last - first)) != (self.corner, self.shape):
             self.corner = int(first[0]), int(first[1])
             self.shape = int(last[0] - first[0]), int(last[1] - first[1])

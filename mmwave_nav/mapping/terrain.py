@@ -12,7 +12,7 @@ from mmwave_nav.geometry import Array, arc_lengths, direction
 from mmwave_nav.grid import Grid
 from mmwave_nav.jit import kernel
 from mmwave_nav.mapping import routes
-from mmwave_nav.mapping.changes import Box, ChangeTracker, around, joined
+from mmwave_nav.mapping.changes import Box, ChangeTracker, around, joined, whole
 from mmwave_nav.mapping.clearance import (
     BERTH,
     BLOCKED,
@@ -22,7 +22,9 @@ from mmwave_nav.mapping.clearance import (
     keep_out,
     refresh_clearance,
 )
+from mmwave_nav.mapping.fence import Fence
 from mmwave_nav.mapping.raycasting import Field, trace_all, value_at
+from mmwave_nav.mission import Mission
 from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells, Mask
 
 CLEARANCE_BEYOND_RADIUS = 0.45
@@ -56,8 +58,14 @@ class Terrain:
         self.margin = 0.05
         """Room beyond the robot's edge that routes keep where they can, in metres."""
         self.discs: tuple[Disc, ...] = ()
+        self.mission = Mission()
+        self.zones: Fence | None = None
+        """All that the mission forbids, if it forbids anything."""
+        self.fence: Fence | None = None
+        """What routes keep out of: the same, unless the robot is leaving a zone."""
+        self._open_at: Array | None = None
         self._tracker = ChangeTracker()
-        self._touched: Box | None = None
+        self._touched: dict[object, Box | None] = {}
 
     def update(self, grid: Grid, corrected: Grid | None = None, within: Box | None = None) -> bool:
         """Take in a map, or a costmap's correction of it, and say whether that changed. The caller
@@ -70,7 +78,8 @@ class Terrain:
         if change.is_new:
             self.ringed = grid.padded((1, 1), (1, 1))
             self.clearance = np.empty(self.ringed.cells.shape, np.float32)
-            self._touched = None
+            self._touched = dict.fromkeys(self._touched)
+            self._lay_out_zones()
         rows, columns = (slice(side.start + 1, side.stop + 1) for side in change.box)
         window = rows.start, rows.stop, columns.start, columns.stop
         _three_values(self.ringed.cells, grid.cells, window)
@@ -86,10 +95,38 @@ class Terrain:
             self._refresh(reduce(joined, boxes))
         return bool(changed)
 
-    def take_touched(self) -> Box | None:
-        """The box of `ringed` in which anything changed since this was last called."""
-        touched, self._touched = self._touched, None
+    def obey(self, mission: Mission) -> None:
+        had_zones, self.mission, self._open_at = self.zones is not None, mission, None
+        if had_zones or mission.has_zones:
+            self._lay_out_zones()
+            self._refresh(whole(self.ringed.cells))
+
+    def open_zones_at(self, point: Array | None) -> None:
+        """Let routes run through the zones that hold this point. None closes them again."""
+        if point is not None or self._open_at is not None:
+            self._open_at = point
+            self._lay_out_zones()
+            self._refresh(whole(self.ringed.cells))
+
+    def take_touched(self, reader: object) -> Box | None:
+        """The box of `ringed` in which anything changed since this `reader` last asked."""
+        touched = self._touched.get(reader, whole(self.ringed.cells))
+        self._touched[reader] = None
         return touched
+
+    @property
+    def solid(self) -> Grid:
+        """`ringed`, with the fence as a wall."""
+        if self.fence is None:
+            return self.ringed
+        grid = self.ringed.copy()
+        grid.cells[self.fence.cells] = OCCUPIED
+        return grid
+
+    @property
+    def known_clearance(self) -> Clearance:
+        """With none in unknown cells."""
+        return np.where(self.ringed.cells == UNKNOWN, np.float32(0), self.clearance)
 
     @property
     def body(self) -> routes.Body:
@@ -108,6 +145,9 @@ class Terrain:
 
     def clearance_at(self, point: Array) -> float:
         return float(value_at(self.clearance, *self.ringed.to_cells(point)))
+
+    def is_forbidden(self, point: Array) -> bool:
+        return self.zones is not None and self.zones.holds(point)
 
     def can_step(self, start: Array, ends: Array) -> Mask:
         """Which ends the robot reaches in a straight line, nowhere tighter than it stands now."""
@@ -145,17 +185,22 @@ class Terrain:
 
     def can_get_away(self, start: Array, metres: float, discs: Iterable[Disc]) -> bool:
         """Whether a route would lead that far from `start`, if there were these discs too."""
-        rows, columns = around(self.ringed, start, 2 * metres)
-        clearance = self.clearance[rows, columns].copy()
-        corner = np.array([rows.start, columns.start])
-        for disc in discs:
-            self._keep_out(clearance, disc, corner)
-        row, column = self._index(start, border=1) - corner
-        floor = np.full(clearance.shape, FREE, np.int8)  # Unknown space may well be.
-        first = int(row * clearance.shape[1] + column)
-        reached, _, _ = routes.search(floor, clearance, self.body, first, routes.NO_GOAL)
-        ups, acrosses = np.divmod(reached, clearance.shape[1])
-        return bool(np.hypot(ups - row, acrosses - column).max() * self.grid.resolution > metres)
+        cells, _ = self._flood(start, around(self.ringed, start, 2 * metres), discs)
+        return bool(np.hypot(*(cells - cells[0]).T).max() * self.grid.resolution > metres)
+
+    def nearest_among(self, start: Array, is_wanted: Mask) -> Array | None:
+        """Of these cells of `ringed`, the one with the shortest route, if any has one."""
+        within = 2.0
+        while True:
+            box = around(self.ringed, start, within)
+            cells, metres = self._flood(start, box)
+            found = np.flatnonzero(is_wanted[tuple(cells.T)])
+            is_whole = self.clearance[box].size == self.clearance.size
+            if len(found) and (is_whole or metres[found[0]] < within):
+                return self.ringed.to_points(cells[found[0]] + 0.5)
+            if is_whole:
+                return None
+            within *= 2
 
     def route(self, start: Array, goal: Array) -> Route:
         """The shortest way that the robot fits, hoping that unknown space is free."""
@@ -181,8 +226,7 @@ class Terrain:
         shortfall = np.maximum(least - np.hypot(*(places - start).T), 0)
         end = order[np.argmin(np.hypot(*(places - goal).T) + way / 2 + 10 * shortfall)]
         cells = self._unflat(routes.backtrack(before, int(end))) + 0.5
-        known = np.where(self.ringed.cells == UNKNOWN, np.float32(0), self.clearance)
-        cells = cells[routes.corners(cells, known, self.body.comfortable)]
+        cells = cells[routes.corners(cells, self.known_clearance, self.body.comfortable)]
         return np.vstack([start, self.ringed.to_points(cells[1:] if len(cells) > 1 else cells)])
 
     def frontiers(self, start: Array) -> tuple[Array, Array]:
@@ -237,7 +281,30 @@ class Terrain:
         box = refresh_clearance(self.clearance, cells, box, self.grid.resolution, self._ceiling)
         for disc in self.discs:
             self._keep_out(self.clearance, disc)
-        self._touched = joined(box, self._touched)
+        if self.fence:
+            np.minimum(self.clearance[box], self.fence.clearance[box], out=self.clearance[box])
+        self._touched = {reader: joined(box, old) for reader, old in self._touched.items()}
+
+    def _lay_out_zones(self) -> None:
+        self.zones = self.fence = None
+        if self.mission.has_zones:
+            self.zones = self.fence = Fence(self.mission, self.ringed, self._ceiling)
+        if self.mission.has_zones and self._open_at is not None:
+            self.fence = Fence(self.mission, self.ringed, self._ceiling, self._open_at)
+
+    def _flood(self, start: Array, box: Box, discs: Iterable[Disc] = ()) -> tuple[Field, Field]:
+        """The cells of a box that routes within it lead to, nearest first, and the metres to each.
+        Unknown space may well be floor."""
+        clearance = self.clearance[box].copy()
+        corner = np.array([side.start for side in box])
+        for disc in discs:
+            self._keep_out(clearance, disc, corner)
+        row, column = self._index(start, border=1) - corner
+        floor = np.full(clearance.shape, FREE, np.int8)
+        first = int(row * clearance.shape[1] + column)
+        reached, cost, _ = routes.search(floor, clearance, self.body, first, routes.NO_GOAL)
+        cells = np.column_stack(np.divmod(reached, clearance.shape[1])) + corner
+        return cells, cost[reached] * self.grid.resolution
 
     def _search(self, start: Array, goal: int) -> tuple[Field, Field, Field]:
         cell = self._flat(self._index(start, border=1))

@@ -14,6 +14,7 @@ from mmwave_nav.parameters.estimation import BankParameters, BeliefParameters, C
 from mmwave_nav.parameters.file import read_parameter_file
 from mmwave_nav.parameters.follower import USUAL_LAG, FollowerParameters
 from mmwave_nav.parameters.mapping import CircleParameters, WallParameters
+from mmwave_nav.parameters.page import PageParameters
 from mmwave_nav.parameters.paper import PaperParameters
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.parameters.recovery import RecoveryParameters
@@ -39,6 +40,7 @@ class Parameters:
     search: SearchParameters = field(default_factory=SearchParameters)
     follower: FollowerParameters = field(default_factory=FollowerParameters)
     ros: RosParameters = field(default_factory=RosParameters)
+    page: PageParameters = field(default_factory=PageParameters)
     classifier: ClassifierParameters = field(default_factory=ClassifierParameters)
     walls: WallParameters = field(default_factory=WallParameters)
     circles: CircleParameters = field(default_factory=CircleParameters)

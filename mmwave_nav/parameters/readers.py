@@ -23,7 +23,8 @@ READS: dict[str, tuple[str, ...]] = {
     "follower": ("follower.", "robot.radius", "ros.pose_source", *_FRAMES),
     "task": (
         *("ros.autostart", "ros.time_limit", "ros.state_folder", "ros.resume_within"),
-        *("search.strategy", "recovery.give_up_after"),
+        *("search.strategy", "recovery.give_up_after", "follower.output"),
+        *("ros.mission", "ros.return_home", "ros.map_frame"),
     ),
     "simulator": (
         *("sim.", "ros.sim_", "robot.radius", "follower.rate", "follower.output"),
@@ -34,8 +35,10 @@ READS: dict[str, tuple[str, ...]] = {
         *("receiver.range_offset", "receiver.aoa_pull", "receiver.aoa_sigma_growth"),
         *("receiver.measures", "receiver.array_phases_deg"),
     ),
-    "visualizer": ("ros.map_frame", "ros.findings_folder"),
+    "visualizer": ("ros.map_frame", "ros.findings_folder", "ros.state_folder"),
+    "page": ("page.", "ros.map_frame"),
+    "recorder": ("ros.recordings_folder", "ros.state_folder"),
 }
 NODES = tuple(READS)
-NAVIGATION = tuple(role for role in NODES if role not in ("simulator", "visualizer"))
+NAVIGATION = NODES[: NODES.index("simulator")]
 """The nodes that a search needs."""

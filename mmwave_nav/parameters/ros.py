@@ -7,7 +7,8 @@ from mmwave_nav.parameters.section import Section, parameter
 
 @dataclass(frozen=True)
 class RosParameters(Section):
-    """Frames, the task and the simulator node. The library reads none of these."""
+    """Frames, the task and the simulator node. The library reads none of these, and of the
+    commands only `run` reads one, the mission."""
 
     pose_source: str = parameter(
         "tf",
@@ -46,6 +47,10 @@ class RosParameters(Section):
         unit="s",
         bounds=(0.0, 1e6),
     )
+    mission: str = parameter("", "A mission's YAML file, in force from the start.", live=False)
+    return_home: bool = parameter(
+        False, "Drive back to the start when a search ends, unless it was cancelled."
+    )
     state_folder: str = parameter(
         "",
         "Where the search is kept, to survive a restart. Empty means `mmwave_nav` in ROS's home, "
@@ -62,7 +67,12 @@ class RosParameters(Section):
     )
     findings_folder: str = parameter(
         "",
-        "If set, the results of each search for several transmitters are written here.",
+        "Where each search's report goes. Empty means `findings` in `ros.state_folder`.",
+        live=False,
+    )
+    recordings_folder: str = parameter(
+        "",
+        "Where the recorder's bags go. Empty means `recordings` in `ros.state_folder`.",
         live=False,
     )
     sim_mode: str = parameter(

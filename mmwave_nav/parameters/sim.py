@@ -13,6 +13,12 @@ class SimParameters(Section):
     map: str = parameter(
         "apartment", "A built-in building (apartment, office) or a ROS map's YAML file.", live=False
     )
+    floor_plan: str = parameter(
+        "",
+        "A map's YAML file that the robot knows from the start, or `exact` for the true map. What "
+        "its lidar sees corrects that.",
+        live=False,
+    )
     survey: str = parameter(
         "",
         "A radio survey to replay, or one for each transmitter with ; between. Empty means the ray "

@@ -29,6 +29,14 @@ class Outcome(str, Enum):
         return self in (Outcome.FOUND, Outcome.LOCATED)
 
 
+class Activity(str, Enum):
+    """What the operator has the robot do."""
+
+    SEARCHING = "searching"
+    PAUSED = "paused"
+    RETURNING = "returning"
+
+
 class Failure(Enum):
     """What keeps the robot from following a path to its goal. The value says it to a person."""
 
@@ -37,6 +45,8 @@ class Failure(Enum):
     BLIND = "the scan has no valid range"
     FAULT = "the follower has stopped the robot for a fault"
     BAD_GOAL = "the strategy's goal is not finite"
+    NO_WAY_OUT = "the robot is in a forbidden zone, and no route leads out"
+    FORBIDDEN = "the way on leads into a forbidden zone"
     PATH_BLOCKED = "something has come into the path"
     PUSHING = "the robot pushes against something that it cannot see"
     HELD = "the base does not move in any direction: release its emergency stop, or free it"

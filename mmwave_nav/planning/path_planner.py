@@ -152,7 +152,7 @@ class PathPlanner:
         stretch = cut(route, (tuning.horizon + 1) * tuning.step)
         margin = tuning.margin + tuning.safety_sigmas * position_sigma
         reach = min(tuning.max_detour, arc_lengths(stretch)[-1]) + terrain.radius + margin
-        near = circles_near(terrain.ringed, stretch, reach, self.parameters)
+        near = circles_near(terrain.solid, stretch, reach, self.parameters)
         return np.vstack([near, *((x, y, radius + BERTH) for x, y, radius, _ in terrain.discs)])
 
 

@@ -33,6 +33,8 @@ POLICY: dict[Failure, tuple[type[Behaviour], ...]] = {
     Failure.BLIND: (),
     Failure.FAULT: (),
     Failure.BAD_GOAL: (),
+    Failure.NO_WAY_OUT: (WaitForRoute, ClearCostmap),
+    Failure.FORBIDDEN: (),
     Failure.PATH_BLOCKED: (WaitForWay,),
     Failure.PUSHING: (BackUp,),
     Failure.HELD: (TryAnotherWay,),
@@ -87,9 +89,13 @@ class Recovery:
             return None
         if decision := next(self._manoeuvre.steps, None):
             return decision
+        self.abort()
+        return None
+
+    def abort(self) -> None:
+        """Drop the manoeuvre and the path, which were made for other circumstances."""
         self._manoeuvre = None
         self._context.paths.forget()
-        return None
 
     def handle(self, failed: Decision) -> Decision | None:
         """What to do instead of a decision that has a failure; None if there is nothing to try."""

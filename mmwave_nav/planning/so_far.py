@@ -1,6 +1,7 @@
-"""What a search has done so far: all that is needed to go on with it after a restart."""
+"""What a search has done so far: enough to report on it, and to go on after a restart."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,13 +20,26 @@ class SoFar:
     """The table of a search for several. In a search for one, its estimate has the id `ANYONE`."""
     trail: Array = field(default_factory=lambda: np.empty((0, 2)))
     """Where the robot has driven. With the map, that tells what has been searched."""
+    times_of_day: Mapping[str, float] = field(default_factory=dict)
+    """By id: each one's `time` in seconds since 1970. Pauses keep the two from running alike."""
 
-    def after(self, decision: Decision) -> "SoFar":
+    def after(self, decision: Decision, time_of_day: float = 0.0) -> "SoFar":
         transmitters = decision.transmitters or self.transmitters
         if decision.transmitter and not decision.transmitters:
             transmitters = (Transmitter(ANYONE, State.TARGET, decision.transmitter, self.elapsed),)
-        trail = self.trail
-        for position in decision.path[:1]:
-            if not len(trail) or math.dist(position, trail[-1]) >= TRAIL_SPACING_M:
-                trail = np.vstack([trail, position])
-        return replace(self, transmitters=transmitters, trail=trail)
+        before = {
+            (each.id, each.time): self.times_of_day.get(each.id) for each in self.transmitters
+        }
+        times_of_day = {
+            each.id: before.get((each.id, each.time)) or time_of_day
+            for each in transmitters
+            if each.estimate
+        }
+        moved = self.along(decision.path)
+        return replace(moved, transmitters=transmitters, times_of_day=times_of_day)
+
+    def along(self, path: Array) -> "SoFar":
+        """With the robot at the start of this path, if there is one."""
+        if not len(path) or any(math.dist(path[0], it) < TRAIL_SPACING_M for it in self.trail[-1:]):
+            return self
+        return replace(self, trail=np.vstack([self.trail, path[0]]))

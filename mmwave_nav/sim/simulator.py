@@ -72,6 +72,8 @@ class Simulator:
         self.walls = self.world if walls is None else World(walls)
         self.lidar = Lidar(self.world)
         self.slam = Slam(self.world.grid, sim.seed) if sim.slam else None
+        if sim.floor_plan:
+            self._start_from(sim.floor_plan)
         self.robot = Robot(self.world.inflated(sim.body_radius), start)
         self._propagation = propagation or MATERIALS[sim.walls]
         self.transmitters: dict[str, Array] = {}
@@ -166,6 +168,16 @@ class Simulator:
             ranges = self._ranges(self.scan_angles, self.bodies.people)
             self.slam.add_scan(self.reported_pose, self.scan_angles, ranges)
         return self.slam.map()
+
+    def _start_from(self, floor_plan: str) -> None:
+        if self.slam:
+            raise InputError("sim.floor_plan takes the place of SLAM, so unset sim.slam")
+        truth = self.world.grid
+        plan = truth if floor_plan == "exact" else Grid.load(floor_plan)
+        centres = truth.to_points(np.moveaxis(np.indices(truth.cells.shape), 0, -1) + 0.5)
+        self.lidar.known.cells[:] = plan.values_at(centres)
+        if not self.lidar.known.free.any():
+            raise InputError(f"{floor_plan}: shows no floor within the map; check its origin")
 
     def ranges(self, angles: Array) -> Array:
         """A laser scan at these angles from the heading; infinite where nothing is in range."""

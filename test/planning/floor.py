@@ -28,6 +28,18 @@ def corridor(width=1.2):
     return grid
 
 
+def box(left, bottom, right, top):
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]], float)
+
+
+def star(rng, centre, least, most):
+    """A random polygon that need not be convex."""
+    angles = (
+        (np.arange(count := rng.integers(4, 9)) + rng.uniform(0, 0.8, count)) * math.tau / count
+    )
+    return centre + rng.uniform(least, most, (count, 1)) * direction(angles)
+
+
 @dataclass
 class Pane:
     """No map shows it. It returns the beams within `shine_deg` of square on."""

@@ -16,7 +16,7 @@ from mmwave_nav.files.text import check_version, read_bytes
 from mmwave_nav.grid import Grid
 
 FORMAT_VERSION = 1
-_RULES = "troubles", "tour", "is_office"
+_RULES = "troubles", "hint", "tour", "is_office"
 _PACKAGE = Path(__file__).parents[2]
 
 

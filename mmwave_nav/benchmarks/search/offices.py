@@ -4,7 +4,7 @@ The transmitter may be out of reach, so the robot is asked to stop within 1 m of
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from mmwave_nav.closed_loop.results import RAN_OVER_M, SearchResult
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
+from mmwave_nav.mission import Mission
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.sim.link import Link
@@ -40,6 +41,8 @@ TROUBLES = {
     "sector": "an antenna of ±60° that gives one path",
 }
 M2_PER_PERSON, M2_PER_BOX = 40.0, 30.0
+HINTS, HINT_M = ("right", "wrong"), 12.0
+"""The robot may be told of a likely area, which is a square this wide."""
 SECTOR_DEG, SECTOR_FLOOR_DB = 120.0, 3.0
 
 
@@ -81,6 +84,7 @@ class Office(Simulator):
 @dataclass(frozen=True)
 class OfficeTrial(Trial):
     troubles: tuple[str, ...] = ()
+    hint: str = field(default="", kw_only=True)
 
     def simulator(self, parameters: Parameters) -> Simulator:
         grid = Grid.load(self.scenario.map)
@@ -95,6 +99,20 @@ class OfficeTrial(Trial):
             parameters = parameters.updated(effects[trouble])
         walls_map = self.scenario.walls_map or self.scenario.map
         return replace(self.scenario, walls_map=walls_map).simulator(parameters, Office)
+
+    def mission(self, simulator: Office) -> Mission:
+        """A right hint holds the transmitter, off its centre. A wrong one is as far as can be."""
+        if not self.hint or simulator.transmitter is None:
+            return Mission()
+        rng = np.random.default_rng([simulator.parameters.sim.seed, 3])
+        centre = simulator.transmitter + rng.uniform(-0.4, 0.4, 2) * HINT_M
+        if self.hint == "wrong":
+            floor = simulator.world.inflated(RADIUS_M).grid
+            spots = floor.to_points(np.argwhere(floor.free) + 0.5)
+            centre = spots[np.hypot(*(spots - simulator.transmitter).T).argmax()]
+        return Mission(
+            likely=[centre + HINT_M / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])]
+        )
 
     def oracle(self, simulator: Office) -> Oracle:
         if simulator.transmitter is None:

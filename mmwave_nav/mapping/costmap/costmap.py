@@ -45,6 +45,8 @@ class Costmap:
         self.finds = FindLayer()
         self._beams = Beams(radius)
         self._blackout = Blackout()
+        self.has_map = False
+        """Until then, `terrain` cannot be asked."""
         self.is_blind = False
         """Whether the last scan proved nothing, or was that of a lidar which has failed."""
         self._combined = self.static.grid
@@ -80,6 +82,7 @@ class Costmap:
             self.ROUTE_MARGIN_M + parameters.trajectory.margin + 3 * position_sigma
         )
         self._update_terrain(slam_map)
+        self.has_map = True
         self.is_blind |= scan is not None and self._shows_nothing(pose, scan)
 
         self.unmapped.wait(seconds_under_way, position, scan is not None, news is not None)

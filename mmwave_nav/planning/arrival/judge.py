@@ -1,6 +1,7 @@
 """Decides whether a search ends at a place, or what to do there to find out."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,7 +25,7 @@ from mmwave_nav.planning.strategy import Ending, Goal, Situation
 class ArrivalJudge:
     """For one transmitter. `hear` takes every sweep, and `review` every new place of the robot."""
 
-    ZONE_M, ZONE_SHARE = 2.0, 0.3
+    NEAR_M, NEAR_SHARE = 2.0, 0.3
     """A place is judged if the grid has this share within these metres and the arrival radius."""
     SUPPORT = 0.65
     """The grid's share at the place, for a claim. The grid knows the echoes off each wall, and two
@@ -56,7 +57,7 @@ class ArrivalJudge:
     def hear(self, situation: Situation) -> Ending | None:
         z = self._viewpoints.add(situation.observation, situation.parameters.receiver)
         if z is not None:
-            self._resolution = Resolution.of(z)
+            self._resolution = Resolution.of(z, self._resolution.standoff_m)
             self._unheard_m = 0.0
         if self.standstill is None:
             return self._visit.fallback if self._visit.fair_detour_m < 0 else None
@@ -75,7 +76,9 @@ class ArrivalJudge:
         """A search that `is_in_vain` is judged wherever the grid has the transmitter."""
         if self.standstill:
             return
-        position, resolution = situation.pose.position, self._resolution
+        standoff_m = _standoff_m(situation, lattice, reach)
+        self._resolution = resolution = replace(self._resolution, standoff_m=standoff_m)
+        position = situation.pose.position
         self._unheard_m += driven_m
         self._stay.add(driven_m, position)
         self._visit.add(driven_m, position, resolution)
@@ -111,14 +114,15 @@ class ArrivalJudge:
         weighing, parameters = self.weighing, situation.parameters
         if weighing is None or self._stay.is_too_long:
             return None
-        radius, position = parameters.arrival_radius, situation.pose.position
+        position = situation.pose.position
         sources = [each for each in Explanation if each is not Explanation.REFLECTOR]
-        is_near = weighing.within(self.ZONE_M + radius, position, *sources) > LEAST_HOPE
+        is_near = weighing.within(self._near_m(situation), position, *sources) > LEAST_HOPE
         is_located = self._visit.fallback is not None and self.other_side.has_way_round
         if not is_near or is_located or self.other_side.is_likelier:
             return None
         tried = self._viewpoints.positions
-        spot = Viewing.next_viewpoint(weighing, position, tried, radius, lattice, reach)
+        radius, standoff_m = parameters.arrival_radius, self._resolution.standoff_m
+        spot = Viewing.next_viewpoint(weighing, position, tried, radius, lattice, reach, standoff_m)
         if spot is None:
             return None
         rival = max(
@@ -147,6 +151,10 @@ class ArrivalJudge:
             return None
         return answer
 
+    def _near_m(self, situation: Situation) -> float:
+        """From the robot, within which a place is judged."""
+        return self.NEAR_M + situation.parameters.arrival_radius + self._resolution.standoff_m
+
     def _can_wait(self, answer: Ending) -> bool:
         """Whether a way round may yet make a find of it."""
         return answer.outcome is Outcome.LOCATED and self.other_side.has_way_round
@@ -157,14 +165,12 @@ class ArrivalJudge:
         if not len(self._viewpoints) or self._unheard_m > self.LOST_M:
             return None
         position = situation.pose.position
-        share, suspect = posterior.around(
-            self.ZONE_M + situation.parameters.arrival_radius, position
-        )
-        is_in_zone = share >= self.ZONE_SHARE * self._resolution.sharpness
-        if not (is_in_zone or anyway):
+        share, suspect = posterior.around(self._near_m(situation), position)
+        is_near = share >= self.NEAR_SHARE * self._resolution.sharpness
+        if not (is_near or anyway):
             return None
         z = self._viewpoints.measurements
-        if not is_in_zone:
+        if not is_near:
             if not z["uses"][0, ANGLE]:
                 return None
             suspect = position + direction(z["bearings"][0, 0])
@@ -185,9 +191,18 @@ class ArrivalJudge:
             return None
         if not self._visit.is_checked_by(self._viewpoints.newest):
             return None
+        if situation.terrain.is_forbidden(weighing.estimate.position):
+            return verdict.located(weighing, situation, resolution)
         if found := verdict.found(weighing, situation):
             return found
         has_hope = verdict.hope_of_a_find(weighing) > LEAST_HOPE
         if has_hope and self._visit.may_try_for_a_find(resolution):
             return None
         return verdict.located(weighing, situation, resolution)
+
+
+def _standoff_m(situation: Situation, lattice: Lattice, reach: Reach) -> float:
+    estimate = situation.belief.transmitter
+    if estimate is None or not situation.terrain.is_forbidden(estimate.position):
+        return 0.0
+    return float(np.hypot(*(lattice.sites[reach.cells] - estimate.position).T).min())

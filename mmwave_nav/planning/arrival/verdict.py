@@ -23,6 +23,8 @@ class Resolution:
     metres: float
     patience: float = 1.0
     """Times as many viewpoints are worth taking, since its bearings are noisy."""
+    standoff_m: float = 0.0
+    """How far a forbidden zone keeps the robot from it."""
 
     NOISY_RAD, MOST_PATIENCE = 0.15, 2.0
     BY_QUANTITY = ((ANGLE, 0.45), (RANGE, 0.75), (LEVEL, 2.2))
@@ -30,10 +32,12 @@ class Resolution:
     """More, for a transmitter on another floor."""
 
     @classmethod
-    def of(cls, z: Measurement) -> "Resolution":
+    def of(cls, z: Measurement, standoff_m: float = 0.0) -> "Resolution":
         metres = min(metres for quantity, metres in cls.BY_QUANTITY if z["uses"][quantity])
         noise = z["aoa_sigma"] if z["uses"][ANGLE] else 0.0
-        return cls(metres, float(np.clip(noise / cls.NOISY_RAD, 1.0, cls.MOST_PATIENCE)))
+        return cls(
+            metres, float(np.clip(noise / cls.NOISY_RAD, 1.0, cls.MOST_PATIENCE)), standoff_m
+        )
 
     @property
     def sharpness(self) -> float:
@@ -54,12 +58,17 @@ def located(weighing: Weighing, situation: Situation, resolution: Resolution) ->
     there = weighing.within(within, place, Explanation.HERE, Explanation.BEHIND)
     there += weighing.within(within + resolution.OTHER_FLOOR_M, place, Explanation.OTHER_FLOOR)
     distance = math.dist(place, situation.pose.position)
-    if there < SURE or distance > situation.parameters.arrival_radius + within:
+    if (
+        there < SURE
+        or distance > situation.parameters.arrival_radius + within + resolution.standoff_m
+    ):
         return None
     rival = max(Explanation.BEHIND, Explanation.OTHER_FLOOR, key=weighing.share)
     why = rival.value if weighing.share(rival) > 0.5 else f"perhaps {rival.value}"
     if weighing.share(rival) < 1 - SURE or resolution.sharpness < 1:
         why = "and this radio can tell no more from where the robot can stand"
+    if situation.terrain.is_forbidden(place):
+        why = "where the mission does not let the robot go"
     x, y = place
     return Ending(Outcome.LOCATED, f"at ({x:.1f}, {y:.1f}), {why}", weighing.estimate)
 

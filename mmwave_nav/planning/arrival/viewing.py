@@ -42,12 +42,14 @@ class Viewing:
         radius: float,
         lattice: Lattice,
         reach: Reach,
+        standoff_m: float = 0.0,
     ) -> Array | None:
-        """None if the robot fits nowhere near."""
+        """None if the robot fits nowhere near. A zone's `standoff_m` moves the rings out."""
         terrain, centre = lattice.terrain, weighing.centre_on_this_side
         gap_m = np.clip(radius - cls.ROOM_FOR_ERROR_M - terrain.radius, cls.LEAST_GAP_M, cls.GAP_M)
         closest = terrain.radius + gap_m
-        rings = closest + cls.RINGS * (radius - closest)
+        innermost, radius = max(closest, standoff_m), radius + standoff_m
+        rings = innermost + cls.RINGS * (radius - innermost)
         spots = (centre + rings[:, None, None] * cls.SPOKES).reshape(-1, 2)
         ways = _ways_to(spots, position, lattice, reach)
         is_possible = (ways > cls.LEAST_MOVE_M) & (

@@ -57,7 +57,7 @@ class Visit:
 
     def add(self, driven_m: float, position: Array, resolution: Resolution) -> None:
         self._since_m += driven_m
-        if math.dist(self._place, position) < self.SIZE_M + resolution.metres:
+        if self._gap_m(position, resolution) < self.SIZE_M + resolution.metres:
             self._there_m += driven_m
 
     def hear_it_stand(self, z: Measurement) -> None:
@@ -69,7 +69,7 @@ class Visit:
         self.fallback = min(answers, key=lambda each: each.estimate.sigma if each.estimate else 0)
 
     def needs_first_standstill(self, position: Array, resolution: Resolution) -> bool:
-        is_near = math.dist(self._place, position) < 2 * (self.SIZE_M + resolution.metres)
+        is_near = self._gap_m(position, resolution) < 2 * (self.SIZE_M + resolution.metres)
         return is_near and self._standing is None
 
     def is_checked_by(self, z: Measurement) -> bool:
@@ -87,3 +87,6 @@ class Visit:
     @property
     def fair_detour_m(self) -> float:
         return self.DETOUR_M - self._since_m
+
+    def _gap_m(self, position: Array, resolution: Resolution) -> float:
+        return math.dist(self._place, position) - resolution.standoff_m

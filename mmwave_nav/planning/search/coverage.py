@@ -8,7 +8,9 @@ import numpy as np
 from mmwave_nav.geometry import Array
 from mmwave_nav.mapping.lattice import SPACING, Lattice, Layer
 from mmwave_nav.mapping.reach import Floats, Reach, reach_from
+from mmwave_nav.mission import Mission
 from mmwave_nav.occupancy import FREE, OCCUPIED_FROM, UNKNOWN, Mask
+from mmwave_nav.planning.searched_floor import SEARCHED_M
 from mmwave_nav.planning.so_far import TRAIL_SPACING_M, SoFar
 
 OTHER_MAP = (
@@ -22,8 +24,7 @@ logger = logging.getLogger(__name__)
 class Coverage:
     """Keeps Koopman's search effort: the metres that the robot has driven near each cell."""
 
-    RANGE_M = 4.2
-    """Of route. Within this, a transmitter is heard even round a corner."""
+    RANGE_M = SEARCHED_M
     POCKET_M = 0.8
     """Of such a route in unknown space. What lies no deeper is not worth a look."""
     BESIDE_M, BESIDE_FACTOR = 1.0, 3.0
@@ -46,6 +47,7 @@ class Coverage:
         self.is_shut_in = False
         """Whether no route leads back to the start, so that what is in reach is not all."""
         self._start: Array | None = None
+        self._mission: Mission | None = None
         self._effort = Layer(0.0, 0.0)
         """On a cell while it was mapped, and while it was not: then its route was only a hope."""
 
@@ -88,7 +90,8 @@ class Coverage:
         return effort, float(new_m2)
 
     def _has_way_back(self, lattice: Lattice, reach: Reach) -> bool:
-        if self._start is None:
+        if self._start is None or lattice.terrain.mission is not self._mission:
+            self._mission = lattice.terrain.mission  # A zone that cuts the way back is no trap.
             self._start = lattice.sites[reach.cells[0]].copy() if len(reach.cells) else None
             return True
         return bool(np.isfinite(reach.length[lattice.cells_around(self._start, 4)]).any())

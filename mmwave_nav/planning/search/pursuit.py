@@ -9,6 +9,7 @@ from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.geometry import Array
 from mmwave_nav.planning.arrival.judge import ArrivalJudge
 from mmwave_nav.planning.decision import Outcome
+from mmwave_nav.planning.search import hints
 from mmwave_nav.planning.search.coverage import Coverage
 from mmwave_nav.planning.search.outlook import Outlook
 from mmwave_nav.planning.strategy import Ending, Situation
@@ -86,6 +87,9 @@ class Pursuit:
             return Ending(Outcome.NO_TRANSMITTER, "searched all within reach and heard nothing")
         if self._vain_m > self.VAIN_M:
             why = "the robot is shut in" if is_shut_in else "is nowhere in reach"
+            estimate = self._walled_in or self.situation.belief.transmitter
+            if estimate and self.situation.terrain.is_forbidden(estimate.position):
+                why = "seems to lie where the mission does not let the robot go"
             reason = f"the transmitter is heard, but {why}"
             return Ending(Outcome.UNREACHABLE, reason, self._walled_in)
         return None
@@ -120,6 +124,10 @@ class Pursuit:
         else:
             expected = self._in_silence(chances, outlook, coverage)
         expected = expected * outlook.is_away * outlook.indoors ** (1 - self.absence)
+        sites = outlook.lattice.sites[outlook.reach.cells]
+        expected *= hints.prior_odds(
+            self.situation.terrain.mission.likely, sites, coverage.unsearched
+        )
         self.expected = expected / max(np.sum(expected), 1e-300)
 
     def _not_yet_missed(self, chances: Array, outlook: Outlook, coverage: Coverage) -> Array:
