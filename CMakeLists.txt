@@ -27,7 +27,7 @@ install(DIRECTORY config launch resource DESTINATION share/${PROJECT_NAME})
 # One script serves every executable: it runs what its own name says.
 foreach(name
     ingestion classifier estimator map_converter planner follower task
-    navigation simulator visualizer mmwave-nav)
+    navigation simulator visualizer page recorder mmwave-nav)
   install(PROGRAMS scripts/executable DESTINATION lib/${PROJECT_NAME} RENAME ${name})
 endforeach()
 

@@ -33,7 +33,7 @@ demo: compile ## Find a transmitter with the ROS nodes in a built-in building
 
 demo-gazebo: gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with SLAM
 	@if $(HAS_ROS_GZ); then \
-		$(ROS) ros2 launch mmwave_nav gazebo.launch.xml rviz:=false \
+		$(ROS) ros2 launch mmwave_nav gazebo.launch.xml rviz:=false page:=true \
 			gui:=$(if $(DISPLAY),true,false) world:="$(WORLD)" $(if $(START),start:="$(START)") \
 			$(if $(TRANSMITTER),transmitter:="$(TRANSMITTER)"); \
 	else \

@@ -1,6 +1,7 @@
 <?xml version="1.0"?>
 <!-- The search in Gazebo Harmonic, with our simulated radio. Needs ros_gz, and slam_toolbox unless
-     slam:=false. It takes one_process and respawn too, as robot.launch.xml does. -->
+     slam:=false. It takes mission, page, record, one_process and respawn too, as robot.launch.xml
+     does. -->
 <launch>
   <arg name="world" default="apartment" description="apartment, office or a map's YAML file"/>
   <arg name="start" default="" description="'x y' or 'x y yaw'; needed with a map of your own"/>

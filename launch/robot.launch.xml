@@ -9,6 +9,10 @@
   <arg name="one_process" default="false" description="Run the nodes together, to save memory"/>
   <arg name="respawn" default="false" description="Start a node again if it ends"/>
   <arg name="rviz" default="false" description="Open RViz with our layout"/>
+  <arg name="mission" default="" description="A mission's YAML file: likely areas and forbidden zones"/>
+  <arg name="page" default="false" description="Serve the live page, and log its address"/>
+  <arg name="record" default="false" description="Record each search, for mmwave-nav replay"/>
+  <arg name="mask_topic" default="keepout_filter_mask" description="The topic for Nav2's keep-out mask"/>
   <arg name="cmd_vel_topic" default="cmd_vel" description="The topic for the base's velocity commands"/>
   <arg name="scan_topic" default="scan" description="The topic for the lidar's scans"/>
   <arg name="map_topic" default="map" description="The topic for SLAM's map"/>
@@ -27,6 +31,7 @@
     <set_remap from="odom" to="$(var odom_topic)"/>
     <set_remap from="pose" to="$(var pose_topic)"/>
     <set_remap from="sweep" to="$(var sweep_topic)"/>
+    <set_remap from="keepout_filter_mask" to="$(var mask_topic)"/>
     <set_remap from="goal_pose" to="$(var goal_pose_topic)"/>
     <set_parameter name="use_sim_time" value="$(var use_sim_time)"/>
     <node if="$(var rviz)" pkg="rviz2" exec="rviz2" output="log"
@@ -36,6 +41,8 @@
     <set_env name="OMP_NUM_THREADS" value="1"/>
     <set_parameters_from_file filename="$(var params_file)"/>
     <set_parameter if="$(var autostart)" name="ros.autostart" value="true"/>
+    <set_parameter name="ros.mission" value="$(var mission)"
+                   if="$(eval &quot;'$(var mission)' != ''&quot;)"/>
     <group unless="$(var one_process)">
       <node pkg="mmwave_nav" exec="ingestion" respawn="$(var respawn)" output="screen"/>
       <node pkg="mmwave_nav" exec="classifier" respawn="$(var respawn)" output="screen"/>
@@ -48,5 +55,8 @@
     <node if="$(var one_process)" pkg="mmwave_nav" exec="navigation" respawn="$(var respawn)"
           output="screen"/>
     <node pkg="mmwave_nav" exec="visualizer" respawn="$(var respawn)" output="screen"/>
+    <node if="$(var page)" pkg="mmwave_nav" exec="page" respawn="$(var respawn)" output="screen"/>
+    <node if="$(var record)" pkg="mmwave_nav" exec="recorder" respawn="$(var respawn)"
+          output="screen"/>
   </group>
 </launch>

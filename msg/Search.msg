@@ -3,6 +3,9 @@
 # The goal's UUID in hexadecimal; empty while there is no search.
 string id
 
+# What the operator has the robot do: searching, paused or returning.
+string activity "searching"
+
 # When it began or was resumed.
 builtin_interfaces/Time started
 
@@ -20,3 +23,17 @@ Transmitter[] found
 Transmitter[] others
 float64 elapsed
 float64[] trail
+
+# In seconds since 1970: when it began, and the time of each of `found` and `others`, or else 0.
+float64 began
+float64[] times_of_day
+
+# x, y; empty until the robot has set off.
+float64[<=2] home
+
+# The revision of the mission in force. The planner waits until it has that one.
+string mission
+
+# As in the actions' results; empty until it has ended.
+string outcome
+string reason

@@ -10,6 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 TOP = {"errors", "geometry", "grid", "jit", "limits", "occupancy", "scan", "parameters", "files"}
+TOP |= {"mission", "polygon"}
 SENSING = TOP | {"radio", "mapping"}
 NAVIGATION = SENSING | {"estimation", "planning", "navigator"}
 PRODUCT = NAVIGATION | {"sim", "recordings", "visualization", "nodes", "msg", "action"}
@@ -123,7 +124,7 @@ def test_run_needs_nothing_of_the_benchmarks():
 
 def test_the_top_of_nodes_holds_nodes_alone():
     files = {path.stem for path in (ROOT / "mmwave_nav" / "nodes").glob("[a-z]*.py")}
-    assert files == {*STAGES, "simulator", "visualizer"}
+    assert files == {*STAGES, "simulator", "visualizer", "page", "recorder"}
 
 
 def test_the_names_in_the_architecture_page_exist():

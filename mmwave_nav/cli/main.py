@@ -16,6 +16,7 @@ from mmwave_nav.errors import InputError
 
 COMMANDS = {
     "run": "simulate one search",
+    "replay": "run a recorded search again, with other parameters",
     "locate": "find the transmitter in a recording",
     "listen": "show what a receiver gives, without ROS",
     "calibrate": "fit a receiver's sign, zero and noise, or an array's phases",

@@ -1,4 +1,4 @@
-"""Simulate one search, and write a picture and a replay of it.
+"""Simulate one search, and write a report, a picture and a replay of it.
 
 With no options, a robot searches a built-in apartment. The exit status is 0 only if it found the
 transmitter: it stopped by itself within 0.5 m of it, with no wall between. With several, it must
@@ -7,25 +7,29 @@ find all that were asked for, and writes a table and a map of them too.
 
 import argparse
 import sys
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
 from tqdm import tqdm
 
 from mmwave_nav.cli import options
 from mmwave_nav.cli.report import Report
-from mmwave_nav.cli.run_report import headline, report_one, report_several
+from mmwave_nav.cli.run_report import report_one, report_several
 from mmwave_nav.closed_loop.loop import Step
 from mmwave_nav.closed_loop.rehearsal import SIMULATED_MAP, STRATEGIES, Rehearsal, record_step
 from mmwave_nav.closed_loop.results import Result, run_search, run_tour
 from mmwave_nav.files.output import atomic_write, unused_path
+from mmwave_nav.mission import Mission
 from mmwave_nav.parameters import Parameters
+from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.radio.request import Request
 from mmwave_nav.sim.buildings import chosen_scenario
-from mmwave_nav.visualization.findings import write_findings
+from mmwave_nav.visualization.findings import Findings, write_findings
 from mmwave_nav.visualization.replay import write_animation, write_picture, write_replay
+from mmwave_nav.visualization.report import write_report
 from mmwave_nav.visualization.style import announcement
 
 EXAMPLE = """mmwave-nav run --map office --tx 2 9.8 --start 16 1.5 --animation
@@ -47,6 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=options.at_least(1), metavar="N", help="stop after N transmitters")
     add("--everyone", action="store_true", help="do not tell the robot whom to expect")
     add("--start", **point, help="the robot's start; a map of your own needs this and --tx")
+    add("--mission", metavar="FILE", help="likely areas, keep-out zones and a boundary, in YAML")
+    plan = "the robot knows this map from the start (with no M, the true one)"
+    add("--floor-plan", nargs="?", const="exact", metavar="M", help=plan)
     add("--strategy", metavar="NAME", help=f"{', '.join(STRATEGIES)} or module:Class")
     add("--seed", type=options.at_least(0), metavar="N", help="seed of the radio's noise")
     add("--animation", action="store_true", help="write a GIF too")
@@ -82,6 +89,8 @@ def _parameters(arguments: argparse.Namespace) -> Parameters:
         "sim.survey": ";".join(surveys if len(places) > 1 else surveys[-1:]) or None,
         "sim.transmitter": "; ".join(f"{x} {y}" for x, y in places) or None,
         "sim.start": arguments.start and " ".join(map(str, arguments.start)),
+        "sim.floor_plan": arguments.floor_plan,
+        "ros.mission": arguments.mission,
         "sim.seed": arguments.seed,
         "search.strategy": arguments.strategy,
     }
@@ -100,21 +109,27 @@ class _Search:
         request = Request()
         if rehearsal.scenario.others or arguments.everyone or arguments.count:
             request = Request.several(() if arguments.everyone else ids, arguments.count or 0)
+        path = parameters.ros.mission
+        mission = Mission.load(Path(path).expanduser()) if path else None
         self._navigator = rehearsal.navigator(self._simulator, request)
+        self._navigator.mission = mission
         self._max_steps = arguments.max_steps * max(len(ids), 1)
         self._steps: list[Step] = []
+        self._so_far, self._began = SoFar(), time.time()
         self.recorder = rehearsal.recorder(self._navigator, self._simulator)
 
     def run(self, folder: Path) -> tuple[Report, dict[str, Path]]:
-        """Gives the files that it wrote in `folder` too: with several, a table and a map."""
-        request = self._navigator.request
-        if not request.by_id:
-            return report_one(self._watch(run_search)), {}
-        result = self._watch(run_tour)
-        trail = np.array([step.pose.position for step in self._steps])
-        transmitters = result.decision.transmitters
-        files = write_findings(folder, headline(result), transmitters, self._steps[-1].grid, trail)
-        return report_several(result, request.count or len(self._simulator.transmitters)), files
+        """Gives the files that it wrote in `folder` too: a report, and with several a table and a
+        map."""
+        request, files = self._navigator.request, {"report": folder / "report.html"}
+        if request.by_id:
+            wanted = request.count or len(self._simulator.transmitters)
+            report = report_several(self._watch(run_tour), wanted)
+        else:
+            report = report_one(self._watch(run_search))
+        findings = self._findings()
+        write_report(files["report"], findings)
+        return report, files | (write_findings(folder, findings) if request.by_id else {})
 
     def write_bag(self, path: Path) -> None:
         from mmwave_nav.recordings.bag_writer import write_bag  # Slow to import.
@@ -126,12 +141,24 @@ class _Search:
                 bag.add(number * SWEEP_PERIOD_S, step.pose, sweeps)
             bag.add_map(len(self._steps) * SWEEP_PERIOD_S, self._steps[-1].grid)
 
+    def _findings(self) -> Findings:
+        last, navigator = self._steps[-1], self._navigator
+        so_far = self._so_far.along(last.pose.position[None])
+        ending = last.decision.outcome.value, last.decision.reason
+        if not last.decision.finished:
+            ending = "timed_out", "ran out of steps (see --max-steps)"
+        searched = navigator.planner.searched_floor(so_far)
+        return Findings(*ending, self._began, so_far, last.grid, searched, navigator.mission)
+
     def _watch(self, run_it: Callable[..., Judged]) -> Judged:
         """Show and record each step. Each find is printed at once."""
         announced: set[str] = set()
 
         def on_step(step: Step) -> None:
             self._steps.append(step)
+            seconds = self._navigator.planner.elapsed
+            so_far = replace(self._so_far, elapsed=seconds)
+            self._so_far = so_far.after(step.decision, self._began + seconds)
             record_step(self.recorder, step, self._navigator, self._simulator)
             for each in step.decision.transmitters:
                 if each.is_answered and each.id not in announced:

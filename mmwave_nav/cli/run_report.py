@@ -39,14 +39,14 @@ def report_several(result: TourResult, wanted: int) -> Report:
         "reason": decision.reason,
         "transmitters": [row | {"found": result.finds.get(row["id"], False)} for row in rows],
     }
-    lines = [f"{headline(result)}, {_effort(result)}"]
+    lines = [f"{_headline(result)}, {_effort(result)}"]
     lines += aligned(findings.cells(decision.transmitters))
     for name in result.false_stops:
         lines.append(f"Transmitter {name} is not where the robot stopped for it.")
     return Report("\n".join(lines), fields, 0 if found else 1)
 
 
-def headline(result: Result) -> str:
+def _headline(result: Result) -> str:
     decision = result.decision
     words = decision.reason if decision.finished else "ran out of steps (see --max-steps)"
     return words[:1].upper() + words[1:]

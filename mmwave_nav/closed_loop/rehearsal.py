@@ -7,6 +7,7 @@ from typing import Any
 
 from mmwave_nav.closed_loop.loop import Step
 from mmwave_nav.closed_loop.oracle import Oracle
+from mmwave_nav.mission import Mission
 from mmwave_nav.navigator import Pipeline, warm_up
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.sim import SimParameters
@@ -24,7 +25,7 @@ SIMULATED_MAP = {"search.map_patience": 3}
 
 @dataclass(frozen=True)
 class Rehearsal:
-    """A protocol with a world of its own overrides `simulator` and `oracle`."""
+    """A protocol with a world of its own overrides `simulator`, `mission` and `oracle`."""
 
     scenario: Scenario
     parameters: Parameters
@@ -44,6 +45,7 @@ class Rehearsal:
         parameters = without_truth(simulator.parameters)
         is_oracle = parameters.search.strategy == ORACLE
         navigator = Pipeline(parameters, request, self.oracle(simulator) if is_oracle else None)
+        navigator.mission = self.mission(simulator)
         loadable = {"search.strategy": STRATEGIES[0]} if is_oracle else {}
         _warm_up_once(parameters.updated(loadable))
         return navigator
@@ -59,6 +61,9 @@ class Rehearsal:
     def simulator(self, parameters: Parameters) -> Simulator:
         return self.scenario.simulator(parameters)
 
+    def mission(self, simulator: Any) -> Mission:
+        return Mission()
+
     def oracle(self, simulator: Any) -> Oracle:
         return Oracle(simulator.transmitter)
 
@@ -66,6 +71,7 @@ class Rehearsal:
 def record_step(recorder: Recorder, step: Step, navigator: Pipeline, simulator: Simulator) -> None:
     if (target := navigator.planner.targets.target) is not None:
         recorder.transmitter = simulator.transmitters.get(target)
+    recorder.mission = navigator.mission
     stages = navigator.observation, navigator.belief, navigator.converter.walls
     recorder.add(step.pose, *stages, step.decision, step.grid)
 

@@ -19,7 +19,7 @@ from mmwave_nav.planning.follower import Follower, Obstruction
 
 WATCHDOG_PERIOD = 0.1
 STOP_REPEATED_FOR = 0.5
-"""Seconds of zeros after a search. Then the follower is silent, and leaves the base to others."""
+"""Seconds of zeros at an end or a pause. Then the follower leaves the base to others."""
 CLOCK_STOPPED = 0.35
 
 
@@ -30,6 +30,7 @@ class Hold(NamedTuple):
 
 
 NO_HOLD = Hold("", is_fault=False)
+PAUSED = Hold("paused by the operator", is_fault=False)
 
 
 class FollowerNode(StageNode):
@@ -53,7 +54,7 @@ class FollowerNode(StageNode):
         self.subscribe(topics.SEARCH, self._on_search)
         self.create_timer(1 / self.parameters.follower.rate, self._control)
         self.every(WATCHDOG_PERIOD, self._watch)
-        self.health.watch(lambda: self._hold.reason)
+        self.health.watch(lambda: "" if self._hold == PAUSED else self._hold.reason)
 
     def retune(self) -> None:
         self.follower.parameters = self.parameters
@@ -63,9 +64,9 @@ class FollowerNode(StageNode):
         self._stand(Hold("the follower is shutting down"))
 
     def _on_search(self, search: msg.Search) -> None:
-        if search.id != self._path.search_id:
+        if (search.id, search.activity) != self._path.orders:
             self._stand(self._hold)
-            self._path.begin(search.id)
+            self._path.begin(search)
 
     def _control(self) -> None:
         self._controlled = time.monotonic()
@@ -86,7 +87,7 @@ class FollowerNode(StageNode):
         if fault := self._node_doubt() or self._pose_doubt(age) or self._scan.problem:
             return Hold(fault)
         if not (self._path.search_id and pose):
-            return NO_HOLD
+            return PAUSED if self._path.is_paused else NO_HOLD
         if fault := self._path.problem():
             return Hold(fault)
         if obstruction := self._obstruction(pose):

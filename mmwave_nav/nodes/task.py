@@ -1,16 +1,16 @@
-"""Serves the two actions, tells the other nodes which search is on, and keeps it on disk."""
+"""Serves the actions and the operator's services, tells the other nodes what the robot is to do,
+and keeps the search on disk."""
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from rclpy.action import ActionClient, ActionServer, CancelResponse, GoalResponse
+from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.action.server import ServerGoalHandle
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
-from unique_identifier_msgs.msg import UUID
 
 import mmwave_nav.msg as msg
 from mmwave_nav.action import FindTransmitter, FindTransmitters
@@ -18,19 +18,21 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.nodes.conversion.messages import search_message, to_decision
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.heartbeats import Heartbeats
+from mmwave_nav.nodes.support.mission_keeper import MissionKeeper
+from mmwave_nav.nodes.support.own_goals import ACTIONS, OwnGoals
 from mmwave_nav.nodes.support.running_search import RunningSearch
 from mmwave_nav.nodes.support.search_store import SearchStore
 from mmwave_nav.nodes.support.stage_node import StageNode
-from mmwave_nav.planning.decision import Failure
+from mmwave_nav.planning.decision import Activity, Failure
 from mmwave_nav.radio.request import Request
 from mmwave_nav.recordings.checkpoint import RUNNING, Checkpoint
 from mmwave_nav.visualization.style import announcement
 
 Result = FindTransmitter.Result
-ACTIONS = {FindTransmitter: topics.FIND_TRANSMITTER, FindTransmitters: topics.FIND_TRANSMITTERS}
 FEEDBACK_PERIOD = 0.2
 CHECKPOINT_PERIOD = 2.0
 """Seconds, of the search or of the wall. A restart loses no more than this, and never a find."""
+NOTHING_ON = "no search is on"
 
 
 class TaskNode(StageNode):
@@ -39,14 +41,17 @@ class TaskNode(StageNode):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._search: RunningSearch | None = None
-        self._hold = ""
+        """None while the robot is idle."""
+        self._last: RunningSearch | None = None
+        self._hold = self._stranded = ""
         self._is_new = True
         """It has yet to see whether it should start a search by itself."""
         self._started = self.get_clock().now().to_msg()
         self._checkpoint_due = self._checkpoint_due_by_wall = math.inf
+        self._missions = MissionKeeper(self, self._announce)
         self._store = SearchStore(self)
         self._heartbeats = Heartbeats(self)
-        self._searches = self.advertise(topics.SEARCH)
+        self._searches, self._progress = map(self.advertise, (topics.SEARCH, topics.PROGRESS))
         if not self._store.may_go_on(clock=None):
             self._searches.publish(msg.Search())  # The others may be on our predecessor's.
         self.subscribe(topics.DECISION, self._on_decision)
@@ -55,9 +60,12 @@ class TaskNode(StageNode):
         self._servers = [
             ActionServer(self, *action, self._execute, **callbacks) for action in ACTIONS.items()
         ]
-        # Searches that we start ourselves are goals like any other, so they can be cancelled.
-        self._own_goals = {kind: ActionClient(self, kind, name) for kind, name in ACTIONS.items()}
-        self.create_service(Trigger, topics.RESUME, self._on_resume)
+        self._own_goals = OwnGoals(self)
+        self._serve(topics.PAUSE, self._pause)
+        self._serve(topics.RESUME, self._resume)
+        self._serve(topics.RETURN_HOME, self._return_home)
+        self._serve(topics.CANCEL, self._cancel)
+        self.health.caution(lambda: self._stranded)
         self.every(FEEDBACK_PERIOD, self._tick)
 
     def close(self) -> None:
@@ -68,6 +76,8 @@ class TaskNode(StageNode):
         else:
             self._end(Result.INTERRUPTED, "the task node is shutting down")
         self._store.close()
+
+    # The actions.
 
     def _on_goal(self, goal: Any) -> GoalResponse:
         try:
@@ -88,41 +98,117 @@ class TaskNode(StageNode):
             self._store.save(replace(self._search.checkpoint, state=Result.CANCELLED))
         return CancelResponse.ACCEPT
 
-    def _on_resume(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        left = self._store.left
-        response.success = left is not None and self._send_own_goal(left)
-        if response.success:
-            response.message = "the search goes on"
-        elif left:
-            response.message = "the task node is starting; call again"
-        else:
-            response.message = "a search is on" if self._search else "there is no search to resume"
-        return response
-
     async def _execute(self, handle: ServerGoalHandle) -> Any:
         self._end(Result.INTERRUPTED, "a new goal took its place")
         goal = handle.request
-        time_limit = goal.time_limit or self.parameters.ros.time_limit
-        new = Checkpoint(bytes(handle.goal_id.uuid).hex(), _request(goal), time_limit)
-        self._search = search = RunningSearch(handle, self._store.begin(new))
-        self._started = self.get_clock().now().to_msg()
-        self.get_logger().info("search started" if search.checkpoint is new else "search resumed")
+        new = Checkpoint(
+            bytes(handle.goal_id.uuid).hex(),
+            _request(goal),
+            goal.time_limit or self.parameters.ros.time_limit,
+            began=time.time(),
+            home=self._last.checkpoint.home if self._last else None,
+        )
+        checkpoint = self._store.begin(new)
+        if checkpoint is not new:
+            self._missions.adopt(checkpoint.mission.guarded_by(self._missions.mission))
+        self._search = self._last = search = RunningSearch(handle, checkpoint)
+        self._started, self._stranded = self.get_clock().now().to_msg(), ""
+        self.get_logger().info("search started" if checkpoint is new else "search resumed")
         search.tick(self._steady_time())
-        self._take_checkpoint(search)
+        self._announce()
         return await search.result
 
+    def _start_unasked(self) -> None:
+        left = self._store.left
+        if left and self._store.may_go_on(self.now() or None):
+            if self.now():
+                self._is_new = not self._own_goals.send(left.request, left.id)
+            return
+        if left:
+            self._searches.publish(msg.Search())
+        self._is_new = self.parameters.ros.autostart and not self._own_goals.send(Request())
+
+    # The services. Each gives what it has done, or raises why it cannot.
+
+    def _serve(self, name: str, act: Callable[[], str]) -> None:
+        def answer(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+            try:
+                response.message, response.success = act(), True
+                self.get_logger().info(response.message)
+            except InputError as error:
+                response.message = str(error)
+            return response
+
+        self.create_service(Trigger, name, answer)
+
+    def _pause(self) -> str:
+        if (search := self._search) is None:
+            raise InputError(NOTHING_ON)
+        if search.activity is not Activity.PAUSED:
+            search.after_pause = search.activity
+            self._switch(search, Activity.PAUSED, "paused")
+        return "the robot is paused"
+
+    def _resume(self) -> str:
+        if (search := self._search) is None:
+            return self._resume_left()
+        if search.activity is Activity.PAUSED:
+            self._switch(search, search.after_pause)
+        elif search.activity is Activity.RETURNING and not search.outcome:
+            self._switch(search, Activity.SEARCHING)
+        else:
+            raise InputError("the robot is on its way home" if search.outcome else "a search is on")
+        is_searching = search.activity is Activity.SEARCHING
+        return "the search goes on" if is_searching else "the robot returns home"
+
+    def _resume_left(self) -> str:
+        if (left := self._store.left) is None:
+            raise InputError("there is no search to resume")
+        if not self._own_goals.send(left.request, left.id):
+            raise InputError("the task node is starting; call again")
+        self._is_new = False
+        return "the search goes on"
+
+    def _return_home(self) -> str:
+        if self._store.left:
+            raise InputError("resume the search first, which knows where home is")
+        if (search := self._last) is None or search.checkpoint.home is None:
+            raise InputError("the robot has not left home")
+        self._search, self._stranded = search, ""
+        self._switch(search, Activity.RETURNING)
+        return "the robot returns home"
+
+    def _cancel(self) -> str:
+        if (search := self._search) is None:
+            raise InputError(NOTHING_ON)
+        if search.outcome:
+            self._go_idle()
+            return "the way home is cancelled"
+        self._switch(search, Activity.PAUSED, "being cancelled")
+        self._own_goals.cancel_all()
+        return "the search is cancelled"
+
+    def _switch(self, search: RunningSearch, activity: Activity, reason: str = "") -> None:
+        search.tick(self._steady_time())
+        search.switch_to(activity, reason)
+        self._announce()
+
+    # The course of a search.
+
     def _on_decision(self, message: msg.Decision) -> None:
-        if (search := self._search) is None or message.search.id != search.checkpoint.id:
+        if (search := self._search) is None:
+            return
+        if (message.search.id, message.search.activity) != (search.checkpoint.id, search.activity):
             return
         decision, known = to_decision(message), len(search.finds)
         search.take(decision)
         if news := search.finds[known:]:
-            self._take_checkpoint(search)
+            self._announce()
         for status in map(announcement, news):
             self.get_logger().info(status)
-            self._give_feedback(search, status)
+            search.give_feedback(status)
         if decision.finished:
-            self._end(decision.outcome.value, decision.reason)
+            self._finish(search, decision.outcome.value, decision.reason)
 
     def _on_hold(self, message: String) -> None:
         self._hold = message.data
@@ -135,82 +221,87 @@ class TaskNode(StageNode):
         search.tick(self._steady_time())
         if not search.reason and self._heartbeats.is_any_starting():
             search.undecided_s = 0.0  # A first start compiles, for minutes on a small computer.
-        status = self._hold or search.reason or "waiting for the first path"
+        status = self._status(search)
         longest_hold = self.parameters.recovery.longest_hold
-        if search.handle.is_cancel_requested:
+        if not search.outcome and search.handle.is_cancel_requested:
             self._end(Result.CANCELLED, "the goal was cancelled")
-        elif search.is_out_of_time:
-            self._end(Result.TIMED_OUT, f"{search.checkpoint.time_limit:g} s have passed; {status}")
+        elif not search.outcome and search.is_out_of_time:
+            limit = search.checkpoint.time_limit
+            self._finish(search, Result.TIMED_OUT, f"{limit:g} s have passed; {status}")
         elif search.undecided_s > longest_hold:  # The planner's watchdog runs only on sweeps.
             why = self._hold or "no path comes: see /diagnostics"
-            self._end(
-                Result.UNREACHABLE, f"{Failure.HELD_TOO_LONG.value} for {longest_hold:.0f} s: {why}"
-            )
-        else:
-            self._give_feedback(search, status)
+            reason = f"{Failure.HELD_TOO_LONG.value} for {longest_hold:.0f} s: {why}"
+            self._finish(search, Result.UNREACHABLE, reason, may_drive=False)
+        elif not search.outcome:
+            search.give_feedback(status)
             is_late = time.monotonic() > self._checkpoint_due_by_wall
             if is_late or search.elapsed > self._checkpoint_due:
-                self._take_checkpoint(search)
+                self._announce()
+
+    def _status(self, search: RunningSearch) -> str:
+        if search.activity is Activity.PAUSED:
+            return search.reason or "paused"
+        return self._hold or search.reason or "waiting for the first path"
 
     def _steady_time(self) -> float:
         """The date may be set at any moment. Simulated time is zero until the first `/clock`."""
         is_simulated = self.get_parameter("use_sim_time").value
         return (self.now() or math.nan) if is_simulated else time.monotonic()
 
-    def _give_feedback(self, search: RunningSearch, status: str) -> None:
-        fields = {"status": status, "elapsed": search.elapsed, **search.findings()}
-        search.handle.publish_feedback(search.action.Feedback(**fields))
-
-    def _take_checkpoint(self, search: RunningSearch) -> None:
-        """On disk for our own restart, and on a latched topic for that of any other node."""
-        if not search.handle.is_cancel_requested:
+    def _announce(self) -> None:
+        """On disk for our own restart, and on latched topics for that of any other node."""
+        search = self._search
+        if search is None or (not search.outcome and search.handle.is_cancel_requested):
+            return
+        search.checkpoint = replace(search.checkpoint, mission=self._missions.mission)
+        message = search_message(search.checkpoint, self._started, self._missions.revision)
+        self._searches.publish(message)
+        if not search.outcome:
             self._store.save(search.checkpoint)
-            self._searches.publish(search_message(search.checkpoint, self._started))
+            self._progress.publish(message)
         self._checkpoint_due = search.elapsed + CHECKPOINT_PERIOD
         self._checkpoint_due_by_wall = time.monotonic() + CHECKPOINT_PERIOD
 
-    def _start_unasked(self) -> None:
-        left = self._store.left
-        if self._store.may_go_on(self.now() or None):
-            if self.now():
-                self._send_own_goal(left)
+    def _finish(
+        self, search: RunningSearch, outcome: str, reason: str, may_drive: bool = True
+    ) -> None:
+        """The search or the way home has come to its own end."""
+        if search.activity is Activity.RETURNING and outcome != Result.TIMED_OUT:
+            self._end_way_home(search, "" if outcome == Result.FOUND else reason)
             return
-        if left:
-            self._searches.publish(msg.Search())
-        if self.parameters.ros.autostart:
-            self._send_own_goal(None)
-        else:
-            self._is_new = False
+        is_wanted = self.parameters.ros.return_home and not search.handle.is_cancel_requested
+        self._end(outcome, reason)
+        if is_wanted and may_drive and search.checkpoint.home is not None:
+            self.get_logger().info(self._return_home())
 
-    def _send_own_goal(self, left: Checkpoint | None) -> bool:
-        """For a new search, or for one that was left. False while our own server is not seen."""
-        action = FindTransmitters if left and left.request.by_id else FindTransmitter
-        client = self._own_goals[action]
-        if not client.server_is_ready():
-            return False
-        self._is_new = False
-        uuid = UUID(uuid=np.frombuffer(bytes.fromhex(left.id), np.uint8)) if left else None
-        client.send_goal_async(action.Goal(), goal_uuid=uuid)
-        return True
+    def _end_way_home(self, search: RunningSearch, obstacle: str) -> None:
+        self._stranded = obstacle and f"the robot has not got home: {obstacle}"
+        if not obstacle:
+            self.get_logger().info("the robot is at home")
+        if search.outcome:
+            self._go_idle()
+        else:
+            search.after_pause = Activity.SEARCHING
+            self._switch(search, Activity.PAUSED, f"paused; {self._stranded or 'at home'}")
 
     def _end(self, outcome: str, reason: str, state: str = "") -> None:
         """On disk, its `state` is the outcome unless another is given."""
-        search, self._search = self._search, None
-        if search is None:
+        if (search := self._search) is None:
             return
-        self._searches.publish(msg.Search())
-        found = outcome == Result.FOUND
-        if search.handle.is_cancel_requested:
-            state = Result.CANCELLED
-            search.handle.canceled()
-        elif found:
-            search.handle.succeed()
-        else:
-            search.handle.abort()
-        self._store.save(replace(search.checkpoint, state=state or outcome))
-        fields = {"found": found, "outcome": outcome, "reason": reason, **search.findings()}
-        search.result.set_result(search.action.Result(**fields))
+        self._go_idle()
+        if search.outcome:
+            return
+        state = Result.CANCELLED if search.handle.is_cancel_requested else state or outcome
+        self._store.save(replace(search.checkpoint, state=state))
+        ending = search_message(search.checkpoint, self._started, self._missions.revision)
+        ending.outcome, ending.reason = outcome, reason
+        self._progress.publish(ending)
+        search.end_goal(outcome, reason)
         self.get_logger().info(f"search ended, {outcome}: {reason}")
+
+    def _go_idle(self) -> None:
+        self._search = None
+        self._searches.publish(msg.Search())
 
 
 def _request(goal: Any) -> Request:

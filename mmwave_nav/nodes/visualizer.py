@@ -1,4 +1,4 @@
-"""Shows what the other nodes hand on, as markers for RViz and Foxglove."""
+"""Shows what the other nodes hand on, as markers for RViz and Foxglove, and writes reports."""
 
 from functools import partial
 from typing import Any
@@ -33,11 +33,10 @@ class VisualizerNode(StageNode):
         for name, topic in inputs.items():
             self.subscribe(topic, partial(self._newest.__setitem__, name), raw=True)
         self.every(PERIOD, self._refresh)
-        self._findings = FindingsOutput(self) if self.parameters.ros.findings_folder else None
+        self._findings = FindingsOutput(self)
 
     def close(self) -> None:
-        if self._findings:
-            self._findings.close()
+        self._findings.close()
 
     def _refresh(self) -> None:
         for name, layer in LAYERS.items():

@@ -14,6 +14,7 @@ from mmwave_nav import limits
 from mmwave_nav.errors import InputError
 from mmwave_nav.geometry import Array, Pose, wrap_angle
 from mmwave_nav.grid import Grid
+from mmwave_nav.occupancy import UNKNOWN
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.radio.mounting import level_angles
 from mmwave_nav.radio.recording import Recording, is_posed
@@ -51,15 +52,23 @@ def read_map(path: Path) -> Grid | None:
     with open_bag(path) as bag:
         topics = [each for each in bag.topics([bag_types.GRID]) if each.split("/")[-1] == "map"]
         for _, message in deque(bag.messages(topics[0]) if len(topics) == 1 else (), maxlen=1):
-            info = message.info
-            if len(message.data) != info.width * info.height:
-                raise InputError(f"its map has {len(message.data)} cells, but not that size")
-            position, turn = info.origin.position, info.origin.orientation
-            origin = Pose(position.x, position.y, 2 * math.atan2(turn.z, turn.w))
-            return Grid(
-                message.data.reshape(info.height, info.width).copy(), info.resolution, origin
-            )
+            return to_grid(message)
     return None
+
+
+def to_grid(message: Any) -> Grid:
+    info = message.info
+    if len(message.data) != info.width * info.height:
+        raise InputError(f"its map has {len(message.data)} cells, but not that size")
+    cells = message.data.reshape(info.height, info.width).copy()
+    return Grid(
+        cells if cells.size else np.full((1, 1), UNKNOWN), info.resolution, to_pose(info.origin)
+    )
+
+
+def to_pose(message: Any) -> Pose:
+    position, turn = message.position, message.orientation
+    return Pose(position.x, position.y, wrap_angle(2 * math.atan2(turn.z, turn.w)))
 
 
 class _Paths:
@@ -103,8 +112,7 @@ def _read_posed(bag: Bag, topic: str) -> Recording:
     for _, message in bag.messages(topic):
         sweep = getattr(message, "sweep", message)
         if paths.add(sweep):
-            position, turn = sweep.antenna.position, sweep.antenna.orientation
-            poses.extend((position.x, position.y, wrap_angle(2 * math.atan2(turn.z, turn.w))))
+            poses.extend(to_pose(sweep.antenna))
     return paths.recording(np.reshape(poses, (-1, 3)))
 
 

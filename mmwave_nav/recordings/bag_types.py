@@ -8,6 +8,8 @@ from rosbags.typesys.store import Typestore
 SWEEP = "mmwave_nav/msg/Sweep"
 POSED_SWEEP = "mmwave_nav/msg/PosedSweep"
 OBSERVATION = "mmwave_nav/msg/Observation"
+POSED_SCAN = "mmwave_nav/msg/PosedScan"
+MISSION = "mmwave_nav/msg/Mission"
 TF = "tf2_msgs/msg/TFMessage"
 ODOMETRY = "nav_msgs/msg/Odometry"
 GRID = "nav_msgs/msg/OccupancyGrid"
@@ -27,6 +29,11 @@ def typestore(with_ranges: bool = True) -> Typestore:
         POSED_SWEEP: "std_msgs/Header header\ngeometry_msgs/Pose robot\nfloat64 position_sigma\n"
         f"geometry_msgs/Pose antenna\n{paths}" + "\nstring transmitter_id" * with_ranges,
         OBSERVATION: "PosedSweep sweep\nuint8 link_state\nfloat64[4] link_probabilities",
+        POSED_SCAN: "std_msgs/Header header\ngeometry_msgs/Pose robot\nfloat64[] angles\n"
+        "float64[] ranges\nfloat64 range_max\nfloat64[2] lidar",
+        MISSION: "std_msgs/Header header\ngeometry_msgs/Polygon[] likely\n"
+        "geometry_msgs/Polygon[] keep_out\ngeometry_msgs/Polygon boundary\n"
+        "nav_msgs/OccupancyGrid keep_out_mask\nstring revision",
     }
     store = get_typestore(Stores.ROS2_JAZZY)
     for name, definition in definitions.items():

@@ -29,7 +29,7 @@ from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.recordings import bag_types
 
 _STORAGE = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
-_BAG_VERSION: Final = 8
+BAG_VERSION: Final = 8
 _UNLIMITED = QosTime(0, 0)
 _LATCHED = Qos(
     QosHistory.KEEP_LAST,
@@ -42,7 +42,7 @@ _LATCHED = Qos(
     _UNLIMITED,
     False,
 )
-_OFFERED_QOS = {"/map": [_LATCHED], "/tf_static": [_LATCHED]}
+OFFERED_QOS = {"/map": [_LATCHED], "/tf_static": [_LATCHED], "/mmwave/mission": [_LATCHED]}
 """Played back as volatile, these would never reach RViz or TF, which subscribe latched."""
 
 
@@ -55,7 +55,7 @@ def write_bag(
         raise InputError(f"{path}: is there already; a bag needs a new folder")
     with (
         atomic_write(path) as temporary,
-        Writer(temporary, version=_BAG_VERSION, storage_plugin=_STORAGE[storage]) as writer,
+        Writer(temporary, version=BAG_VERSION, storage_plugin=_STORAGE[storage]) as writer,
     ):
         yield BagWriter(writer, parameters)
 
@@ -115,7 +115,7 @@ class BagWriter:
     def publish(self, topic: str, stamp: float, kind: str, *fields: Any) -> None:
         if topic not in self._connections:
             self._connections[topic] = self._writer.add_connection(
-                topic, kind, typestore=self._store, offered_qos_profiles=_OFFERED_QOS.get(topic, [])
+                topic, kind, typestore=self._store, offered_qos_profiles=OFFERED_QOS.get(topic, [])
             )
         data = self._store.serialize_cdr(self.message(kind, *fields), kind)
         self._writer.write(self._connections[topic], round(stamp * 1e9), data)

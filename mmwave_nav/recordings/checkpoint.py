@@ -14,7 +14,8 @@ from mmwave_nav.estimation.belief import Estimate
 from mmwave_nav.files.output import atomic_write
 from mmwave_nav.files.text import FilePath, check_version, read_text
 from mmwave_nav.geometry import Array
-from mmwave_nav.planning.decision import Outcome, State, Transmitter
+from mmwave_nav.mission import Mission
+from mmwave_nav.planning.decision import Activity, Outcome, State, Transmitter
 from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.radio.request import Request
 
@@ -61,6 +62,12 @@ class Checkpoint:
     restarts: int = 0
     """Since the robot last moved."""
     saved: Moment = Moment()
+    began: float = 0.0
+    """In seconds since 1970."""
+    activity: Activity = Activity.SEARCHING
+    home: Array | None = None
+    mission: Mission = field(default_factory=Mission)
+    """Its mask is not kept, since that comes again from its file or its topic."""
 
     @property
     def is_unfinished(self) -> bool:
@@ -73,6 +80,7 @@ def write_checkpoint(path: FilePath, checkpoint: Checkpoint) -> None:
         "format_version": FORMAT_VERSION,
         "id": checkpoint.id,
         "state": checkpoint.state,
+        "activity": checkpoint.activity.value,
         "several": request.by_id,
         "ids": request.ids,
         "count": request.count,
@@ -80,7 +88,10 @@ def write_checkpoint(path: FilePath, checkpoint: Checkpoint) -> None:
         "elapsed": so_far.elapsed,
         "restarts": checkpoint.restarts,
         "saved": asdict(checkpoint.saved),
-        "transmitters": [_row(each) for each in so_far.transmitters],
+        "began": checkpoint.began,
+        "home": [] if checkpoint.home is None else checkpoint.home.tolist(),
+        "mission": checkpoint.mission.polygons(),
+        "transmitters": [_row(each, so_far) for each in so_far.transmitters],
         "trail": so_far.trail.round(3).tolist(),
     }
     with atomic_write(path) as temporary:
@@ -114,24 +125,31 @@ def _checkpoint(document: dict[str, Any]) -> Checkpoint:
         raise ValueError("a time is negative")
     transmitters = tuple(map(_transmitter, document["transmitters"]))
     trail = _numbers(document["trail"], len(document["trail"]), 2)
+    heard = (row for row in document["transmitters"] if "position" in row)
+    times_of_day = {str(row["id"]): float(_numbers(row["time_of_day"])) for row in heard}
     saved = document["saved"]
     return Checkpoint(
         document["id"],
         request or Request(),
         time_limit,
-        SoFar(elapsed, transmitters, trail),
+        SoFar(elapsed, transmitters, trail, times_of_day),
         document["state"],
         int(document["restarts"]),
         Moment(str(saved["boot"]), *_numbers([saved["uptime"], saved["clock"]], 2).tolist()),
+        float(_numbers(document["began"])),
+        Activity(document["activity"]),
+        None if document["home"] == [] else _numbers(document["home"], 2),
+        Mission(**document["mission"]),
     )
 
 
-def _row(transmitter: Transmitter) -> dict[str, Any]:
+def _row(transmitter: Transmitter, so_far: SoFar) -> dict[str, Any]:
     row: dict[str, Any] = {"id": transmitter.id, "state": transmitter.state.value}
     if estimate := transmitter.estimate:
         row["position"] = estimate.position.tolist()
         row["covariance"] = estimate.covariance.tolist()
         row["time"] = transmitter.time
+        row["time_of_day"] = so_far.times_of_day.get(transmitter.id, 0.0)
     return row
 
 

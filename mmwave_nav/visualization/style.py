@@ -2,6 +2,7 @@
 
 from mmwave_nav.estimation.belief import Propagation
 from mmwave_nav.planning.decision import Outcome, State, Transmitter
+from mmwave_nav.planning.searched_floor import Floor
 from mmwave_nav.radio.observation import LinkState
 
 COLOURS = {
@@ -19,6 +20,11 @@ COLOURS = {
     "hypotheses": "#b45309",
     "reflection": "#0891b2",
     "transmitter": "#facc15",
+    "keep_out": "#dc2626",
+    "likely": "#7c3aed",
+    "searched": "#b5e8c4",
+    "seen": "#dbeafe",
+    "out_of_reach": "#a8b0bd",
 }
 HEAT = ("#fde68a00", "#fde68a48", "#fcd34d78", "#fb923c98", "#f8604cb8")
 """From unlikely to most likely, with opacity."""
@@ -55,6 +61,12 @@ STATE_COLOURS = {
     State.FOUND: "#15803d",
     State.LOCATED: "#7e22ce",
     State.UNREACHABLE: "#be123c",
+}
+FLOOR_COLOURS = {kind: COLOURS[kind.name.lower()] for kind in Floor}
+FLOOR_NAMES = {
+    Floor.SEARCHED: "searched",
+    Floor.SEEN: "only seen",
+    Floor.OUT_OF_REACH: "out of reach",
 }
 LONGEST_LABEL = 36
 """Letters of an id that a display shows: a UUID fits."""

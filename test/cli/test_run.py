@@ -1,6 +1,7 @@
 """`mmwave-nav run`, as a user runs it."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -68,3 +69,19 @@ def test_bad_input_is_one_line_and_leaves_no_result(capsys, words, cause):
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert not list(Path().glob("out/run/*"))
+
+
+def test_a_mission_and_a_floor_plan_from_the_manual(capsys):
+    manual = (Path(__file__).parents[2] / "docs" / "missions.md").read_text()
+    Path("mission.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
+    words = "run --map office --mission mission.yaml --floor-plan --json"
+    assert main(words.split()) == 0
+    report = Path(json.loads(capsys.readouterr().out)["report"]).read_text()
+    assert "<td>transmitter</td><td>found</td>" in report and "forbidden" in report
+    assert int(re.search(r"only seen, (\d+) m²", report)[1]) > 20
+
+
+def test_a_bad_mission_is_refused_before_the_search(capsys):
+    Path("mission.yaml").write_text("keep_out: [[[0, 0], [1, 1]]]")
+    assert main(["run", "--mission", "mission.yaml"]) == 2
+    assert "mission.yaml: keep_out polygon 1 needs at least three" in capsys.readouterr().err

@@ -5,25 +5,33 @@ import time
 
 import numpy as np
 import pytest
+from mmwave_nav.action import FindTransmitters
 from nav_msgs.msg import Odometry
 from rcl_interfaces.msg import Log
 from rcl_interfaces.srv import SetParameters
+from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
+from std_srvs.srv import Trigger
 
-from mmwave_nav.grid import Grid
+from mmwave_nav import Decision, Estimate, Grid
+from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.standard_messages import pose_message, time_message
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.frames import HAS_TF
 from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.nodes.task import TaskNode
 from mmwave_nav.occupancy import FREE, OCCUPIED
+from tools.nodes.client import ClientNode
 
 PATIENCE = 60.0
 """Only a failing test waits this long, so it can be long enough for any machine."""
 ROSOUT = topics.Topic("/rosout", Log, topics.QoSProfile(depth=1000, durability=1))
 ANGLES = np.radians(np.arange(-180, 180))
+
+ESTIMATE = Estimate(np.array([1.0, 2.0]), np.array([[0.4, 0.1], [0.1, 0.3]]))
 
 needs_tf = pytest.mark.skipif(not HAS_TF, reason="tf2_ros is missing; `make test` provides it")
 
@@ -82,6 +90,21 @@ class Rig(StageNode):
         self.wait(lambda: any(words in line.msg for line in self.log))
         return sum(words in line.msg for line in self.log)
 
+    def call(self, service):
+        client = self.create_client(Trigger, service)
+        self.wait(client.service_is_ready)
+        answer = client.call_async(Trigger.Request())
+        self.wait(answer.done)
+        return answer.result()
+
+    def ask_for(self, **goal):
+        """Several transmitters. Gives the goal's handle."""
+        client = ActionClient(self, FindTransmitters, topics.FIND_TRANSMITTERS)
+        self.wait(client.server_is_ready)
+        sent = client.send_goal_async(FindTransmitters.Goal(**goal))
+        self.wait(sent.done)
+        return sent.result()
+
     def set_parameter(self, role, name, value):
         """As `ros2 param set` does."""
         client = self.create_client(SetParameters, f"{role}/set_parameters")
@@ -110,6 +133,42 @@ class Base(Rig):
     def _obey(self, twist):
         if self._driving == is_zero(twist):
             self._last_change, self._driving = time.monotonic(), not is_zero(twist)
+
+
+class Operator(Rig):
+    def begin(self, **values):
+        self.searches = self.listen(topics.SEARCH)
+        self.node = self.start(TaskNode, {"use_sim_time": True, **values})
+        self.set_clock(self.node, 100.0)
+        return self
+
+    def search(self, time_limit=0.0):
+        client = self.start(ClientNode)
+        client.search(time_limit)
+        self.wait(lambda: client.feedback.status and self.searches and self.searches[-1].id)
+        return client
+
+    def pass_time(self, client, seconds):
+        """Second by second, since a longer step would be taken for one of the clock's own."""
+        for _ in range(seconds):
+            due = client.feedback.elapsed + 0.99
+            self.set_clock(self.node, self.node.now() + 1)
+            self.wait(lambda due=due: client.result or client.feedback.elapsed > due)
+
+    def jump(self, client, seconds):
+        self.set_clock(self.node, seconds)
+        self.wait(lambda: self.node._search._time._time == pytest.approx(seconds))
+        seen = client.feedback
+        self.wait(lambda: client.feedback is not seen)
+
+    def decide(self, search=None, **fields):
+        decision = Decision(transmitter=ESTIMATE, **fields)
+        message = messages.decision_message(decision, header(), search or self.searches[-1])
+        self.send(topics.DECISION, message)
+
+    def result_of(self, client):
+        self.wait(lambda: client.result)
+        return client.status, client.result.outcome, client.result.found
 
 
 def header(seconds=0.0, frame="map"):

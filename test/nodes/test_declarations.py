@@ -6,14 +6,13 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from mmwave_nav.action import FindTransmitters
-from nodes.rig import Rig, odometry, room
-from rclpy.action import ActionClient
+from nodes.rig import Rig, header, odometry, room
 
-from mmwave_nav import Parameters, Pose
+from mmwave_nav import Mission, Parameters, Pose
 from mmwave_nav.closed_loop.results import run_search, run_tour
 from mmwave_nav.navigator import Pipeline
 from mmwave_nav.nodes import estimator, map_converter, planner
+from mmwave_nav.nodes.conversion.missions import mission_message
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.frames import HAS_TF
@@ -85,12 +84,12 @@ def search_in_every_way():
 
 
 def ask_for_several(rig):
-    client = ActionClient(rig, FindTransmitters, topics.FIND_TRANSMITTERS)
-    rig.wait(client.server_is_ready)
-    searches = rig.listen(topics.SEARCH)
-    sent = client.send_goal_async(FindTransmitters.Goal())
-    rig.wait(lambda: sent.done() and any(search.several for search in searches))
-    rig.wait(sent.result().cancel_goal_async().done)
+    """Under a mission."""
+    searches, zones = rig.listen(topics.SEARCH), rig.listen(topics.MISSION)
+    rig.send(topics.SET_MISSION, mission_message(Mission(keep_out=[np.tri(3, 2, -1)]), header()))
+    handle = rig.ask_for()
+    rig.wait(lambda: any(search.several for search in searches) and zones and zones[-1].keep_out)
+    rig.wait(handle.cancel_goal_async().done)
 
 
 def play_gazebo(rig):
@@ -117,10 +116,7 @@ def test_the_nodes_read_what_they_declare_and_declare_no_group_in_vain(
     monkeypatch.setattr(StageNode, "__init__", begin_watched)
     for module in (estimator, map_converter, planner):  # It runs all stages on a toy room.
         monkeypatch.setattr(module, "warm_up", lambda parameters: None)
-    graph = graphs(
-        two_rooms
-        | {"ros.pose_source": "tf" if HAS_TF else "odom", "ros.findings_folder": str(tmp_path)}
-    )
+    graph = graphs(two_rooms | {"ros.pose_source": "tf" if HAS_TF else "odom", "page.port": 0})
     nodes = {role: graph.host(lambda role=role, **kw: create_node(role, **kw)) for role in NODES}
     graph.wait_until(lambda: "ros.autostart" in reads["task"], 60, "a tick with no goal")
     assert run_trial(graph, nodes["simulator"].simulator, 120.0).found
@@ -132,6 +128,8 @@ def test_the_nodes_read_what_they_declare_and_declare_no_group_in_vain(
     mismatches = []
     for role, node in nodes.items():
         names = sorted(reads[role])
+        if role == "recorder":  # It notes all that it began with, and acts on none of those.
+            names = [name for name in names if name.startswith(node.declares)]
         mismatches += [f"{role} reads {it}" for it in names if not it.startswith(node.declares)]
         for group in node.declares:
             if not any(name.startswith(group) for name in names):

@@ -1,9 +1,9 @@
-"""The visualizer's table and map, with the test playing the task node and the planner."""
+"""The visualizer's files, with the test playing the task node."""
 
 import numpy as np
-from nodes.rig import Rig, header
+from nodes.rig import Rig
 
-from mmwave_nav import Decision, Estimate, Outcome, State, Transmitter, msg
+from mmwave_nav import Estimate, State, Transmitter, msg
 from mmwave_nav.files.csv_file import read_table
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.support import topics
@@ -13,13 +13,9 @@ ANNA = Transmitter("anna", State.FOUND, Estimate(np.array([1.0, 2.0]), np.eye(2)
 
 
 def find_anna(rig, node, search_id):
-    search = msg.Search(id=search_id, several=True)
-    decision = Decision(outcome=Outcome.FOUND, reason="found 1", transmitters=(ANNA,))
-    rig.send(topics.SEARCH, search)
-    rig.wait(
-        lambda: search_id in node._findings._unsaved,
-        lambda: rig.send(topics.DECISION, messages.decision_message(decision, header(), search)),
-    )
+    found = [messages.transmitter_message(ANNA)]
+    rig.send(topics.PROGRESS, msg.Search(id=search_id, several=True, found=found, outcome="found"))
+    rig.wait(lambda: search_id in node._findings._unsaved)
 
 
 def test_the_warning_comes_first_and_lasts_until_every_search_is_saved(graphs, tmp_path):

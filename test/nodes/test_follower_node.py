@@ -168,6 +168,16 @@ def test_after_a_search_it_stops_and_then_leaves_the_base_to_others(rig):
     assert len(rig.commands) == sent
 
 
+def test_a_pause_stops_it_and_no_path_from_before_moves_it_after(rig):
+    rig.begin().reach_speed()
+    rig.send(topics.SEARCH, msg.Search(id=SEARCH.id, activity="paused"))
+    rig.assert_stops_in_half_a_second("paused by the operator")
+    rig.send(topics.SEARCH, msg.Search(id=SEARCH.id, activity="returning"))
+    rig.assert_stops_in_half_a_second("no path yet")
+    rig.send(topics.SEARCH, SEARCH)
+    rig.reach_speed()
+
+
 def test_stamped_commands(rig):
     rig.begin(topics.CMD_VEL["twist_stamped"], output="twist_stamped").reach_speed()
     assert rig.commands[-1].header.frame_id == "base_link"

@@ -11,7 +11,7 @@ from ament_index_python import get_package_prefix
 from mmwave_nav import Parameters
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.process import create_node
-from mmwave_nav.parameters.readers import NAVIGATION, NODES
+from mmwave_nav.parameters.readers import NODES
 
 ROOT = Path(__file__).parents[2]
 ROBOT, SIM = (ROOT / "launch" / f"{name}.launch.xml" for name in ("robot", "sim"))
@@ -47,15 +47,16 @@ def test_a_real_robot_does_not_start_by_itself():
     assert defaults["autostart"] == "false" and not Parameters().ros.autostart
 
 
-def test_ros_reads_the_shipped_file_and_every_parameter_has_its_node(graphs):
+def test_ros_reads_the_shipped_file_and_every_parameter_has_its_node(graphs, tmp_path):
     context, declared = graphs().context, set()
     arguments = ["--ros-args", "--params-file", str(ROOT / "config" / "mmwave_nav.yaml")]
-    for role in (*NAVIGATION, "simulator", "visualizer"):
-        node = create_node(
-            role, context=context, cli_args=[*arguments, "-p", "ros.pose_source:=odom"]
-        )
-        assert node.parameters == Parameters().updated({"ros.pose_source": "odom"})
+    own = {"ros.pose_source": "odom", "ros.state_folder": str(tmp_path), "page.port": 0}
+    arguments += [word for name, value in own.items() for word in ("-p", f"{name}:={value}")]
+    for role in NODES:
+        node = create_node(role, context=context, cli_args=arguments)
+        assert node.parameters == Parameters().updated(own)
         declared |= set(node.get_parameters_by_prefix(""))
+        node.close()
         node.destroy_node()
     assert set(Parameters.declarations()) - declared == set()
 

@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from nodes.rig import Rig, header
-from std_srvs.srv import Trigger
+from planning.floor import box
 
-from mmwave_nav import Decision, Estimate, Outcome, State, Transmitter
+from mmwave_nav import Decision, Estimate, Mission, Outcome, State, Transmitter
 from mmwave_nav.nodes.conversion import messages
+from mmwave_nav.nodes.conversion.missions import to_mission
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.search_store import MOST_RESTARTS
 from mmwave_nav.nodes.task import TaskNode
+from mmwave_nav.planning.decision import Activity
 from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.radio.request import Request
 from mmwave_nav.recordings.checkpoint import Checkpoint, Moment, read_checkpoint, write_checkpoint
@@ -40,13 +42,6 @@ class Successor(Rig):
         self.node = self.start(TaskNode, {"use_sim_time": True, **folder, **values})
         self.set_clock(self.node, CLOCK + 1)
 
-    def resume(self):
-        client = self.create_client(Trigger, topics.RESUME)
-        self.wait(client.service_is_ready)
-        answer = client.call_async(Trigger.Request())
-        self.wait(answer.done)
-        return answer.result()
-
     def assert_goes_on(self):
         self.wait(lambda: self.searches and self.searches[-1].id)
         search = self.searches[-1]
@@ -70,7 +65,7 @@ def test_a_search_that_was_cut_off_a_moment_ago_goes_on_by_itself(rig, values):
     rig.begin(**values)
     rig.assert_goes_on()
     assert {search.id for search in rig.searches} == {LEFT.id}
-    assert "a search is on" in rig.resume().message
+    assert "a search is on" in rig.call(topics.RESUME).message
 
 
 @pytest.mark.parametrize(
@@ -92,9 +87,22 @@ def test_any_other_is_offered_and_goes_on_only_when_it_is_resumed(rig, left):
     assert status.level == status.WARN and "/trial/mmwave/resume" in status.message
     assert rig.times_logged("there is a search to resume") == 1
     assert not any(search.id for search in rig.searches)
-    rig.wait(lambda: rig.resume().success)
+    rig.wait(lambda: rig.call(topics.RESUME).success)
     rig.assert_goes_on()
     rig.wait(lambda: rig.diagnosis("task").message == "ok")
+
+
+def test_a_paused_search_comes_back_paused_and_with_its_zones_and_the_files(rig, tmp_path):
+    drawn, listed = box(0, 0, 1, 1).tolist(), box(2, 2, 3, 3).tolist()
+    (path := tmp_path / "mission.yaml").write_text(f"keep_out: [{listed}]")
+    missions = rig.listen(topics.MISSION)
+    rig.leave(activity=Activity.PAUSED, mission=Mission(keep_out=[drawn]), home=np.ones(2))
+    rig.begin(**{"ros.mission": str(path)})
+    rig.assert_goes_on()
+    search = rig.searches[-1]
+    assert (search.activity, list(search.home)) == ("paused", [1.0, 1.0])
+    rig.wait(lambda: missions and missions[-1].revision == search.mission)
+    assert to_mission(missions[-1]).polygons()["keep_out"] == [drawn, listed]
 
 
 def test_a_new_goal_sets_the_offered_search_aside(rig):
@@ -118,7 +126,6 @@ def test_a_search_that_has_ended_is_kept_but_never_taken_up_again(rig, ending):
         client.goal_handle.cancel_goal_async()
     rig.wait(lambda: rig.on_disk().state == ending)
     assert not rig.on_disk().is_unfinished
-    assert rig.resume().message == "there is no search to resume" or ending == "cancelled"
 
 
 def test_a_find_is_on_disk_at_once(rig):
@@ -137,7 +144,7 @@ def test_a_file_that_cannot_be_read_is_named_and_kept(rig, text):
     rig.begin()
     rig.wait_for_diagnosis("task", f"a search cannot be resumed: {rig.file}")
     assert rig.file.with_suffix(".unread.json").read_text() == text
-    assert not rig.resume().success
+    assert not rig.call(topics.RESUME).success
 
 
 def test_a_folder_that_cannot_be_written_is_a_warning_until_the_search_is_saved(rig):

@@ -17,11 +17,23 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mmwave_nav import Decision, Estimate, Outcome, Pose, State, Sweep, Transmitter, msg
+from mmwave_nav import (
+    Decision,
+    Estimate,
+    Grid,
+    Mission,
+    Outcome,
+    Pose,
+    State,
+    Sweep,
+    Transmitter,
+    msg,
+)
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Hypothesis, Propagation
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.marker_layers import LAYERS
+from mmwave_nav.nodes.conversion.missions import mission_message, searched_floor_message
 from mmwave_nav.nodes.conversion.standard_messages import pose_message
 from mmwave_nav.nodes.estimator import EstimatorNode
 from mmwave_nav.nodes.simulator import SimulatorNode
@@ -29,6 +41,7 @@ from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.nodes.support.topics import Topic
 from mmwave_nav.nodes.visualizer import MARKERS, VisualizerNode
+from mmwave_nav.planning.searched_floor import SearchedFloor
 from mmwave_nav.radio.observation import LinkState, Observation
 from mmwave_nav.visualization.style import LINK_COLOURS
 from tools.nodes.graph import Graph
@@ -46,6 +59,7 @@ PATIENCE = 120.0
 POSE = Pose(1.0, 2.0, math.pi / 2)
 ESTIMATE = Estimate(np.array([5.0, 2.0]), np.diag([1.0, 0.25]))
 FLOOR = np.array([[[0.0, 0.0], [6.0, 0.0]]])
+SEARCHED = SearchedFloor(Grid(np.array([[-1, 0, 0, 50]]), 0.5, Pose(1.0, 1.0)))
 
 
 def topic_of(entry):
@@ -134,6 +148,8 @@ def rviz(graph):
         (topics.BELIEF, messages.belief_message(belief, observed(), "a")),
         (topics.DECISION, decided()),
         (topics.TRUE_TRANSMITTER, PointStamped()),
+        (topics.MISSION, mission_message(Mission(keep_out=[np.tri(3, 2, -1)]), Header())),
+        (topics.SEARCHED, searched_floor_message(SEARCHED, msg.Search(id="a"), Header())),
     ):
         send(graph, rviz, topic, message)
     graph.wait_until(lambda: all(map(rviz.markers, LAYERS)), PATIENCE, "markers in every layer")
@@ -167,6 +183,9 @@ def test_markers_stand_where_their_things_are(rviz):
         ring = points(rviz.markers(layer)[0])
         assert list(map(ESTIMATE.squared_mahalanobis, ring)) == pytest.approx([CHI2_95] * len(ring))
     assert [marker.text for marker in rviz.markers("transmitters")] == ["", "", "a: target"]
+    assert points(rviz.markers("zones")[0])[::2] == pytest.approx(np.tri(3, 2, -1))
+    searched, _ = map(points, rviz.markers("searched"))
+    assert (searched.min(axis=0).tolist(), searched.max(axis=0).tolist()) == ([1.5, 1], [2.5, 1.5])
     path, *ellipses = rviz.markers("plan")
     assert (len(path.points), len(ellipses)) == (7, 3)
     assert {m.header.frame_id for layer in LAYERS for m in rviz.markers(layer)} == {"map"}

@@ -19,6 +19,7 @@ from mmwave_nav.nodes.support.frames import HAS_TF
 from mmwave_nav.nodes.task import TaskNode
 from mmwave_nav.occupancy import UNKNOWN
 from mmwave_nav.parameters.file import read_parameter_file
+from mmwave_nav.parameters.readers import NAVIGATION
 from tools.nodes.client import ClientNode
 from tools.nodes.trial import run_trial
 
@@ -182,3 +183,18 @@ def test_the_radio_alone_follows_a_true_pose_and_records_a_bag(graphs, two_rooms
     rig.graph.end(process)
     assert process.wait(60) == 0
     assert "/sweep" in (tmp_path / "bag" / "metadata.yaml").read_text()
+
+
+def test_it_comes_home_by_its_scans_when_the_receiver_has_died(graphs, two_rooms):
+    rig = Rig.on(graphs(two_rooms | {"ros.sim_fast": False}))
+    node = rig.start(SimulatorNode)
+    simulator, start = node.simulator, node.simulator.pose.position
+    rig.graph.spawn(*NAVIGATION)
+    rig.start(ClientNode).search()
+    rig.wait(lambda: math.dist(simulator.pose.position, start) > 0.8)
+    node._sweeps.publish = lambda message: None
+    holds = rig.listen(topics.HOLD)
+    rig.wait(lambda: holds and "no fresh path" in holds[-1].data)
+    assert rig.call(topics.RETURN_HOME).success
+    assert rig.times_logged("the robot is at home") == 1
+    assert math.dist(simulator.pose.position, start) < 0.3

@@ -2,55 +2,14 @@
 
 import math
 
-import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
-from nodes.rig import Rig, header
+from nodes.rig import Operator
 from std_msgs.msg import String
 
-from mmwave_nav import Decision, Estimate, Outcome
-from mmwave_nav.nodes.conversion import messages
+from mmwave_nav import Outcome
 from mmwave_nav.nodes.support import topics
-from mmwave_nav.nodes.task import TaskNode
 from tools.nodes.client import ClientNode
-
-ESTIMATE = Estimate(np.array([1.0, 2.0]), np.array([[0.4, 0.1], [0.1, 0.3]]))
-
-
-class Operator(Rig):
-    def begin(self, **values):
-        self.searches = self.listen(topics.SEARCH)
-        self.node = self.start(TaskNode, {"use_sim_time": True, **values})
-        self.set_clock(self.node, 100.0)
-        return self
-
-    def search(self, time_limit=0.0):
-        client = self.start(ClientNode)
-        client.search(time_limit)
-        self.wait(lambda: client.feedback.status and self.searches and self.searches[-1].id)
-        return client
-
-    def pass_time(self, client, seconds):
-        """Second by second, since a longer step would be taken for one of the clock's own."""
-        for _ in range(seconds):
-            due = client.feedback.elapsed + 0.99
-            self.set_clock(self.node, self.node.now() + 1)
-            self.wait(lambda due=due: client.result or client.feedback.elapsed > due)
-
-    def jump(self, client, seconds):
-        self.set_clock(self.node, seconds)
-        self.wait(lambda: self.node._search._time._time == pytest.approx(seconds))
-        seen = client.feedback
-        self.wait(lambda: client.feedback is not seen)
-
-    def decide(self, search=None, **fields):
-        decision = Decision(transmitter=ESTIMATE, **fields)
-        message = messages.decision_message(decision, header(), search or self.searches[-1])
-        self.send(topics.DECISION, message)
-
-    def result_of(self, client):
-        self.wait(lambda: client.result)
-        return client.status, client.result.outcome, client.result.found
 
 
 @pytest.fixture

@@ -51,7 +51,16 @@ def add_sweep(bag, stamp, topic="/sweep", frame="", name="", aoa=(0.5,)):
     bag.publish(topic, stamp, bag_types.SWEEP, bag.header(stamp, frame), name, *paths)
 
 
-@pytest.mark.parametrize("name", [bag_types.SWEEP, bag_types.POSED_SWEEP, bag_types.OBSERVATION])
+@pytest.mark.parametrize(
+    "name",
+    [
+        bag_types.SWEEP,
+        bag_types.POSED_SWEEP,
+        bag_types.OBSERVATION,
+        bag_types.POSED_SCAN,
+        bag_types.MISSION,
+    ],
+)
 def test_the_built_in_definitions_are_those_of_the_package(name):
     text = (Path(__file__).parents[2] / "msg" / f"{Path(name).name}.msg").read_text("utf-8")
     assert bag_types.typestore().fielddefs[name][1] == get_types_from_msg(text, name)[name][1]

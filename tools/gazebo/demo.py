@@ -9,7 +9,7 @@ from pathlib import Path
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.visualization.replay import Recorder
 from tools.gazebo.session import started
-from tools.nodes.demo import StatusLine, report
+from tools.nodes.demo import StatusLine, linger, report, show_live
 from tools.nodes.graph import exit_status
 from tools.nodes.recording import RecordingNode
 
@@ -32,9 +32,12 @@ def main() -> int:
         truth = session.judge.truth
         recorder = Recorder(arguments.world, truth.world.grid, truth.transmitter)
         session.graph.host(partial(RecordingNode, recorder))
+        show_live(session.graph, arguments.out)
         # The window's pause button would fight with the pacer.
         trial = session.search(StatusLine(truth), paced=not window)
-    return report(trial, truth, recorder, arguments.out)
+        status = report(trial, truth, recorder, arguments.out)
+        linger()
+    return status
 
 
 if __name__ == "__main__":

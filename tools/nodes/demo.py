@@ -2,7 +2,9 @@
 
 import argparse
 import math
+import re
 import sys
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +17,7 @@ from mmwave_nav.sim.simulator import Simulator
 from mmwave_nav.visualization.replay import Recorder, write_picture, write_replay
 from tools.nodes.graph import Graph, exit_status
 from tools.nodes.recording import RecordingNode
-from tools.nodes.trial import SIMULATED, Trial, run_trial
+from tools.nodes.trial import SIMULATED, START_TIME, Trial, run_trial
 
 TIME_LIMIT = 600.0
 BODY_RADIUS = 0.17
@@ -44,15 +46,38 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("out/demo"), metavar="DIR")
     arguments = parser.parse_args()
     values = {**SIMULATED, "sim.map": arguments.building, "sim.body_radius": BODY_RADIUS}
+    values["ros.sim_fast"] = not is_watched()
     with Graph(values, unused_path(arguments.out / "logs")) as graph:
         simulator = graph.host(SimulatorNode).simulator
         recorder = Recorder(arguments.building, simulator.world.grid, simulator.transmitter)
         graph.host(partial(RecordingNode, recorder))
+        show_live(graph, arguments.out)
         print(f"Starting the simulator and the nodes: {', '.join(NAVIGATION)}.", flush=True)
         for role in NAVIGATION:
             graph.spawn(role)
         trial = run_trial(graph, simulator, TIME_LIMIT, StatusLine(simulator))
-    return report(trial, simulator, recorder, arguments.out)
+        status = report(trial, simulator, recorder, arguments.out)
+        linger()
+    return status
+
+
+def show_live(graph: Graph, out: Path) -> None:
+    """Serve the page, and have the report written."""
+    graph.spawn("visualizer", values={"ros.findings_folder": str(out.absolute())})
+    process = graph.spawn("page", values={"page.port": 0})
+    graph.wait_until(lambda: "http://" in graph.log(process), START_TIME, "the live page")
+    (url,) = re.findall(r"http://\S+", graph.log(process))
+    print(f"Watch and command the robot at {url}\nIts report goes to {out}.", flush=True)
+
+
+def is_watched() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty()
+
+
+def linger() -> None:
+    if is_watched():
+        with suppress(EOFError):
+            input("The page stays up, and can send the robot home. Press Enter to end. ")
 
 
 def report(trial: Trial, simulator: Simulator, recorder: Recorder, out: Path) -> int:

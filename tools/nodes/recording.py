@@ -8,11 +8,12 @@ import mmwave_nav.msg as msg
 
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.nodes.conversion import messages
+from mmwave_nav.nodes.conversion.missions import to_mission
 from mmwave_nav.nodes.conversion.standard_messages import to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
 from mmwave_nav.nodes.support.stage_node import StageNode
-from mmwave_nav.planning.decision import Decision
+from mmwave_nav.planning.decision import Activity, Decision
 from mmwave_nav.visualization.replay import Recorder
 
 STEP_TIME = 0.45
@@ -32,6 +33,7 @@ class RecordingNode(StageNode):
         self._map = MapInput(self)
         self.subscribe(topics.LAYOUT, self._on_layout)
         self.subscribe(topics.CIRCLES, self._on_circles)
+        self.subscribe(topics.MISSION, self._on_mission)
         self.subscribe(topics.BELIEF, self._on_belief)
         self.subscribe(topics.DECISION, self._on_decision)
 
@@ -41,11 +43,16 @@ class RecordingNode(StageNode):
     def _on_circles(self, message: msg.Layout) -> None:
         self._circles = messages.to_circles(message)
 
+    def _on_mission(self, message: msg.Mission) -> None:
+        self._recorder.mission = to_mission(message)
+
     def _on_belief(self, message: msg.Belief) -> None:
         self._belief = message
 
     def _on_decision(self, message: msg.Decision) -> None:
         decision, stamp = messages.to_decision(message), to_seconds(message.header.stamp)
+        if message.search.activity != Activity.SEARCHING:
+            return
         if self._belief is None or not (decision.finished or stamp > self._recorded + STEP_TIME):
             return
         self._recorded, observation = stamp, self._belief.observation

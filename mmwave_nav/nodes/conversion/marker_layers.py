@@ -9,11 +9,21 @@ from std_msgs.msg import String
 from visualization_msgs.msg import Marker
 
 import mmwave_nav.msg as msg
+from mmwave_nav import polygon
 from mmwave_nav.nodes.conversion import markers, messages
+from mmwave_nav.nodes.conversion.missions import to_mission, to_searched_floor
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.topics import Topic
+from mmwave_nav.occupancy import OCCUPIED
+from mmwave_nav.planning.decision import Activity
 from mmwave_nav.visualization import shapes
-from mmwave_nav.visualization.style import COLOURS, LINK_COLOURS, LINK_NAMES, OUTCOME_NAMES
+from mmwave_nav.visualization.style import (
+    COLOURS,
+    FLOOR_COLOURS,
+    LINK_COLOURS,
+    LINK_NAMES,
+    OUTCOME_NAMES,
+)
 
 Markers = Iterator[Marker]
 STATUS_OFFSET = np.array([0.0, 0.8])
@@ -94,6 +104,23 @@ def transmitters(message: msg.Decision) -> Markers:
             yield markers.text(f"{tag.label}: {tag.state}", centre - TAG_OFFSET, tag.colour, 0.25)
 
 
+def zones(message: msg.Mission) -> Markers:
+    mission, red = to_mission(message), COLOURS["keep_out"]
+    for area in mission.likely:
+        yield markers.segments(polygon.edges(area), COLOURS["likely"], 0.05)
+    for zone in (*mission.keep_out, mission.boundary):
+        if zone is not None:
+            yield markers.segments(polygon.edges(zone), red, 0.08)
+    if mask := mission.keep_out_mask:
+        yield from markers.cells(mask, mask.cells == OCCUPIED, red, 0.4)
+
+
+def searched(message: msg.SearchedFloor) -> Markers:
+    floor = to_searched_floor(message).floor
+    for kind, colour in FLOOR_COLOURS.items():
+        yield from markers.cells(floor, floor.cells == kind, colour, 0.35)
+
+
 def true_transmitter(first: PointStamped, everyone: PoseArray | None) -> Markers:
     others = [pose.position for pose in everyone.poses[1:]] if everyone else []
     for point in (first.point, *others):
@@ -112,7 +139,8 @@ def status(
     last = messages.to_decision(decision) if decision and _is_current(decision, search) else None
     idle = search is not None and not search.id
     if idle and decision and (ending := messages.to_decision(decision)).finished:
-        words = f"{OUTCOME_NAMES[ending.outcome]}: {ending.reason}"
+        is_home = decision.search.activity == Activity.RETURNING
+        words = ending.reason if is_home else f"{OUTCOME_NAMES[ending.outcome]}: {ending.reason}"
     elif idle:
         words = "idle: waiting for a FindTransmitter goal"
     elif hold and hold.data:
@@ -126,7 +154,8 @@ def status(
 
 
 def _is_current(decision: msg.Decision, search: msg.Search | None) -> bool:
-    return search is None or decision.search.id == search.id
+    orders = decision.search.id, decision.search.activity
+    return search is None or orders == (search.id, search.activity)
 
 
 class Layer(NamedTuple):
@@ -138,6 +167,8 @@ class Layer(NamedTuple):
 
 
 LAYERS = {
+    "searched": Layer(searched, (topics.SEARCHED,)),
+    "zones": Layer(zones, (topics.MISSION,)),
     "robot": Layer(robot, (topics.OBSERVATION,)),
     "rays": Layer(rays, (topics.OBSERVATION,)),
     "walls": Layer(walls, (topics.LAYOUT,)),

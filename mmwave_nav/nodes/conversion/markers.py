@@ -1,5 +1,7 @@
 """The few kinds of marker that our displays are made of. The visualizer names and frames them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from geometry_msgs.msg import Point, Vector3
 from numpy.typing import ArrayLike
@@ -7,7 +9,9 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from mmwave_nav.geometry import Array, Pose
+from mmwave_nav.grid import Grid
 from mmwave_nav.nodes.conversion.standard_messages import pose_message
+from mmwave_nav.occupancy import Mask
 from mmwave_nav.visualization.shapes import outline
 
 HEIGHT = 0.05
@@ -38,6 +42,20 @@ def balls(centres: ArrayLike, colour: str, radius: float, opacity: float = 1.0) 
 def disc(centre: Array, colour: str, radius: float) -> Marker:
     size = 2 * radius, 2 * radius, HEIGHT
     return _marker(Marker.CYLINDER, colour, 1.0, size, Pose(*centre))
+
+
+def cells(grid: Grid, chosen: Mask, colour: str, opacity: float) -> Iterator[Marker]:
+    """Two triangles for each run along a row. RViz refuses a list of none."""
+    rows, ends = np.nonzero(np.diff(np.pad(chosen, ((0, 0), (1, 1))), axis=1))
+    bottom, left, right = rows[::2], ends[::2], ends[1::2]
+    corners = np.array([(bottom, left), (bottom, right), (bottom + 1, right), (bottom + 1, left)])
+    triangles = grid.to_points(corners[[0, 1, 2, 0, 2, 3]].transpose(2, 0, 1))
+    if len(triangles):
+        marker = _marker(
+            Marker.TRIANGLE_LIST, colour, opacity, (1, 1, 1), points=_points(triangles)
+        )
+        marker.pose.position.z = HEIGHT / 2
+        yield marker
 
 
 def text(words: str, at: Array, colour: str, size: float) -> Marker:

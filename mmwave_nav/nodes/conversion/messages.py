@@ -35,22 +35,31 @@ def to_request(search: msg.Search) -> Request:
 
 def to_so_far(search: msg.Search) -> SoFar:
     transmitters = tuple(map(to_transmitter, (*search.found, *search.others)))
-    return SoFar(search.elapsed, transmitters, _shaped(search.trail, 2))
+    ids = (each.id for each in transmitters)
+    times_of_day = {name: it for name, it in zip(ids, search.times_of_day, strict=False) if it}
+    return SoFar(search.elapsed, transmitters, _shaped(search.trail, 2), times_of_day)
 
 
-def search_message(checkpoint: Checkpoint, started: Time) -> msg.Search:
+def search_message(checkpoint: Checkpoint, started: Time, revision: str) -> msg.Search:
     request, so_far = checkpoint.request, checkpoint.so_far
+    unheard = (Transmitter(name, State.UNHEARD) for name in request.ids)
+    table = sorted(so_far.transmitters or unheard, key=lambda each: not each.is_answered)
     return msg.Search(
         id=checkpoint.id,
+        activity=checkpoint.activity.value,
         started=started,
         time_limit=checkpoint.time_limit,
         several=request.by_id,
         ids=request.ids,
         count=request.count,
-        found=[transmitter_message(each) for each in so_far.transmitters if each.is_answered],
-        others=[transmitter_message(each) for each in so_far.transmitters if not each.is_answered],
+        found=[transmitter_message(each) for each in table if each.is_answered],
+        others=[transmitter_message(each) for each in table if not each.is_answered],
         elapsed=so_far.elapsed,
         trail=_flat(so_far.trail),
+        began=checkpoint.began,
+        times_of_day=[so_far.times_of_day.get(each.id, 0.0) for each in table],
+        home=_flat(checkpoint.home),
+        mission=revision,
     )
 
 

@@ -15,7 +15,7 @@ from mmwave_nav.occupancy import Mask
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.follower import FollowerParameters
 from mmwave_nav.planning.safety import own_body
-from mmwave_nav.scan import MAX_BEAMS, STEP_IN_DEPTH, Scan, scan_from_ends
+from mmwave_nav.scan import MAX_BEAMS, STEP_IN_DEPTH, Scan, scan_from_ends, scan_seen_from
 
 BLIND_ZONE = 1.0
 """Metres. A lidar with a larger `range_min` cannot see what the robot is about to hit."""
@@ -65,15 +65,9 @@ def scan_message(scan: Scan, robot: Pose, header: Header) -> msg.PosedScan:
     )
 
 
-def scan_seen_from(pose: Pose, message: msg.PosedScan) -> Scan:
-    """The same returns from `pose`, to which the robot has moved since."""
-    ranges, then = (
-        np.array(message.ranges),
-        to_pose(message.robot.position, message.robot.orientation),
-    )
-    ends = direction(np.array(message.angles)) * np.minimum(ranges, message.range_max)[:, None]
-    ends, lidar = (pose.to_local(then.to_parent(points)) for points in (ends, message.lidar))
-    return scan_from_ends(ends, np.isfinite(ranges), message.range_max, lidar)
+def posed_scan_from(pose: Pose, message: msg.PosedScan) -> Scan:
+    scan = Scan(message.angles, message.ranges, message.range_max, message.lidar)
+    return scan_seen_from(pose, scan, to_pose(message.robot.position, message.robot.orientation))
 
 
 def _check_limits(message: LaserScan, reach: float) -> None:

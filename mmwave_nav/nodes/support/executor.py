@@ -7,6 +7,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.service import Service
 from rclpy.subscription import Subscription
 from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
 
 from mmwave_nav.nodes.support.stage_node import StageNode
 
@@ -45,4 +46,6 @@ class LeanExecutor(SingleThreadedExecutor):
     def _can_wait(self, entity: Any) -> bool:
         if type(entity) is Subscription:
             return entity.msg_type is Clock and not self._follows_clock
-        return type(entity) in (EventHandler, Service)
+        if type(entity) is Service:
+            return entity.srv_type is not Trigger  # A pause must not wait.
+        return type(entity) is EventHandler

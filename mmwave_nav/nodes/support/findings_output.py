@@ -1,29 +1,29 @@
-"""Keeps the table and the map of a search for several on disk."""
+"""Keeps the report of each search on disk, and the table and map of one for several."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-import mmwave_nav.msg as msg
 from mmwave_nav.files.output import unused_path
-from mmwave_nav.grid import Grid
-from mmwave_nav.nodes.conversion import messages
-from mmwave_nav.nodes.support import topics
-from mmwave_nav.nodes.support.map_input import MapInput
+from mmwave_nav.nodes.support.findings_input import FindingsInput
+from mmwave_nav.nodes.support.folders import chosen_folder
 from mmwave_nav.nodes.support.saver import Saver
 from mmwave_nav.nodes.support.stage_node import StageNode
-from mmwave_nav.planning.so_far import SoFar
-from mmwave_nav.visualization.findings import cells, write_findings
+from mmwave_nav.visualization.findings import Findings, cells, write_findings
+from mmwave_nav.visualization.report import write_report
 
 
 @dataclass
-class _Findings:
-    search_id: str = ""
-    is_for_several: bool = False
-    so_far: SoFar = field(default_factory=SoFar)
-    finds_written: int = 0
-    is_on: bool = True
-    has_ended: bool = False
+class _Entry:
+    """One for each search."""
+
+    search_id: str
+    is_for_several: bool
+    findings: Findings
+    milestone: tuple[int, str] = (0, "")
+    """The finds and the outcome that were last written."""
+    floor_due: float | None = None
+    """The seconds of that milestone, if the searched floor had not caught up with it then."""
     folder: Path | None = None
 
 
@@ -31,56 +31,60 @@ class FindingsOutput:
     """Writes them anew at each find and at the end, so that a robot that dies has lost none."""
 
     def __init__(self, node: StageNode) -> None:
-        self._node, self._map = node, MapInput(node)
-        self._root = Path(node.parameters.ros.findings_folder).expanduser()
+        self._node = node
+        self._root = chosen_folder(node, node.parameters.ros.findings_folder, "findings")
         self._saver = Saver(node, self._root, "the findings")
-        self._findings = _Findings()
-        self._unsaved: dict[str, _Findings] = {}
-        node.subscribe(topics.SEARCH, self._on_search)
-        node.subscribe(topics.DECISION, self._on_decision)
+        self._entry: _Entry | None = None
+        self._unsaved: dict[str, _Entry] = {}
+        self._input = FindingsInput(node, self._on_news)
 
     def close(self) -> None:
-        self._on_search(msg.Search())
+        self._leave()
         self._saver.close()
         for search_id in self._saver.unsaved & self._unsaved.keys():
-            table = "\n".join(map(", ".join, cells(self._unsaved[search_id].so_far.transmitters)))
+            table = "\n".join(map(", ".join, cells(self._unsaved[search_id].findings.transmitters)))
             self._node.get_logger().error(f"these findings could not be saved:\n{table}")
 
-    def _on_search(self, search: msg.Search) -> None:
-        """The last decision may come later still, and then writes the true ending."""
-        findings = self._findings
-        if findings.is_on and search.id != findings.search_id and not findings.has_ended:
-            self._save("the search was stopped")
-        if search.id not in ("", findings.search_id):
-            self._findings = _Findings(search.id, search.several, messages.to_so_far(search))
-            self._saver.check()
-        self._findings.is_on = bool(search.id)
-
-    def _on_decision(self, message: msg.Decision) -> None:
-        findings = self._findings
-        if message.search.id != findings.search_id or findings.has_ended:
+    def _on_news(self) -> None:
+        progress, searched = self._input.progress, self._input.searched
+        if not progress.id:
             return
-        decision = messages.to_decision(message)
-        findings.so_far = findings.so_far.after(decision)
-        findings.has_ended = decision.finished
-        finds = sum(each.is_answered for each in decision.transmitters)
-        if decision.finished or finds > findings.finds_written:
-            findings.finds_written = finds
-            self._save(decision.reason if decision.finished else "the search goes on")
+        findings = self._input.findings()
+        if self._entry is None or self._entry.search_id != progress.id:
+            self._leave()
+            self._entry = _Entry(progress.id, progress.several, findings)
+            self._saver.check()
+        entry = self._entry
+        entry.findings = findings
+        floor_s = searched.elapsed if searched.search_id == progress.id else -1.0
+        if (milestone := (len(progress.found), progress.outcome)) != entry.milestone:
+            entry.milestone = milestone
+            entry.floor_due = progress.elapsed if floor_s < progress.elapsed else None
+            self._save(entry)
+        elif entry.floor_due is not None and floor_s >= entry.floor_due:
+            entry.floor_due = None
+            self._save(entry)
 
-    def _save(self, title: str) -> None:
-        findings = self._findings
-        if findings.is_for_several and findings.so_far.transmitters:
-            self._unsaved[findings.search_id] = findings
-            write = partial(self._write, findings, title, findings.so_far, self._map.grid)
-            self._saver.save(findings.search_id, write)
+    def _leave(self) -> None:
+        if (entry := self._entry) and not entry.findings.outcome:
+            reason = "the search was stopped"
+            entry.findings = replace(entry.findings, outcome="interrupted", reason=reason)
+            self._save(entry)
 
-    def _write(self, findings: _Findings, title: str, so_far: SoFar, grid: Grid | None) -> None:
+    def _save(self, entry: _Entry) -> None:
+        self._unsaved = {key: it for key, it in self._unsaved.items() if key in self._saver.unsaved}
+        self._unsaved[entry.search_id] = entry
+        self._saver.save(entry.search_id, partial(self._write, entry, entry.findings))
+
+    def _write(self, entry: _Entry, findings: Findings) -> None:
         """On the saver's thread. A folder is the search's own only once it could be made."""
-        if findings.folder is None:
+        if entry.folder is None:
             folder = unused_path(self._root / "search")
             folder.mkdir(parents=True)
-            findings.folder = folder
-        write_findings(findings.folder, title, so_far.transmitters, grid, so_far.trail)
-        logger = self._node.get_logger()
-        logger.info(f"the table and map of the transmitters are in {findings.folder}")
+            entry.folder = folder
+        write_report(entry.folder / "report.html", findings)
+        what = "the report is"
+        if entry.is_for_several:
+            write_findings(entry.folder, findings)
+            what = "the report, table and map of the transmitters are"
+        self._node.get_logger().info(f"{what} in {entry.folder}")

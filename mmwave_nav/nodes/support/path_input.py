@@ -9,7 +9,7 @@ from mmwave_nav.nodes.conversion.messages import to_decision
 from mmwave_nav.nodes.conversion.standard_messages import to_seconds
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
-from mmwave_nav.planning.decision import Decision
+from mmwave_nav.planning.decision import Activity, Decision
 
 PLANNING_TIME = 1.0
 """Seconds by which a path may be older than its timeout, counted from its sweep."""
@@ -22,14 +22,23 @@ SLOWEST_PERIOD = 2.0
 class PathInput:
     def __init__(self, node: StageNode) -> None:
         self.search_id = ""
+        """Empty while the robot is idle or paused."""
+        self.orders = "", ""
+        """The search's id and activity."""
         self.decision = Decision()
         self._node = node
         self._received = self._swept = -math.inf
         self._periods: deque[float] = deque(maxlen=5)
         node.subscribe(topics.DECISION, self._on_decision)
 
-    def begin(self, search_id: str) -> None:
-        self.search_id, self.decision, self._received = search_id, Decision(), -math.inf
+    @property
+    def is_paused(self) -> bool:
+        return self.orders[1] == Activity.PAUSED
+
+    def begin(self, search: msg.Search) -> None:
+        self.orders = search.id, search.activity
+        self.search_id = "" if self.is_paused else search.id
+        self.decision, self._received = Decision(), -math.inf
 
     def problem(self) -> str:
         if self._received == -math.inf:
@@ -42,7 +51,7 @@ class PathInput:
         return ""
 
     def _on_decision(self, message: msg.Decision) -> None:
-        if message.search.id != self.search_id:
+        if (message.search.id, message.search.activity) != self.orders:
             return
         self.decision, swept = to_decision(message), to_seconds(message.header.stamp)
         if self._received > -math.inf and swept > self._swept:

@@ -1,6 +1,7 @@
 """The search that the task node is serving: what it has done so far, and for how long."""
 
 import math
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,7 @@ from rclpy.task import Future
 from mmwave_nav.action import FindTransmitter, FindTransmitters
 from mmwave_nav.nodes.conversion.messages import estimate_fields, transmitter_message
 from mmwave_nav.planning.clock import SteadyTime
-from mmwave_nav.planning.decision import Decision, State, Transmitter
+from mmwave_nav.planning.decision import Activity, Decision, State, Transmitter
 from mmwave_nav.recordings.checkpoint import Checkpoint
 
 DECISION_PERIOD = 3.0
@@ -18,19 +19,28 @@ DECISION_PERIOD = 3.0
 
 
 class RunningSearch:
+    """It outlasts its goal, since the robot may still be sent home."""
+
     def __init__(self, handle: ServerGoalHandle, checkpoint: Checkpoint) -> None:
         self.handle, self.checkpoint = handle, checkpoint
         self.result = Future()
+        self.outcome = ""
+        """The goal's. It is empty until that has ended."""
         self.reason = ""
         """The planner's last. It is empty until there is one."""
         self.undecided_s = 0.0
         """For which the planner has been silent, since the robot last moved."""
+        self.after_pause = Activity.SEARCHING
         self._time = SteadyTime()
-        self._decided_at = self.elapsed
+        self._silent_s = 0.0
 
     @property
     def action(self) -> Any:
         return FindTransmitters if self.checkpoint.request.by_id else FindTransmitter
+
+    @property
+    def activity(self) -> Activity:
+        return self.checkpoint.activity
 
     @property
     def elapsed(self) -> float:
@@ -44,22 +54,49 @@ class RunningSearch:
     def finds(self) -> list[Transmitter]:
         return [each for each in self.checkpoint.so_far.transmitters if each.is_answered]
 
-    def tick(self, time: float) -> None:
-        seconds = self._time.advance(time) or 0.0
-        so_far = replace(self.checkpoint.so_far, elapsed=self.elapsed + seconds)
-        self.checkpoint = replace(self.checkpoint, so_far=so_far)
-        if self.elapsed > self._decided_at + DECISION_PERIOD:
+    def switch_to(self, activity: Activity, reason: str = "") -> None:
+        self.checkpoint = replace(self.checkpoint, activity=activity)
+        self.reason = reason
+        self.undecided_s = self._silent_s = 0.0
+
+    def tick(self, steady_time: float) -> None:
+        seconds = self._time.advance(steady_time) or 0.0
+        if self.activity is Activity.PAUSED:
+            return
+        if self.activity is Activity.SEARCHING:
+            so_far = replace(self.checkpoint.so_far, elapsed=self.elapsed + seconds)
+            self.checkpoint = replace(self.checkpoint, so_far=so_far)
+        self._silent_s += seconds
+        if self._silent_s > DECISION_PERIOD:
             self.undecided_s += seconds
 
     def take(self, decision: Decision) -> None:
-        self.reason, self._decided_at = decision.reason or "on its way", self.elapsed
+        self.reason, self._silent_s = decision.reason or "on its way", 0.0
         before = self.checkpoint.so_far
-        self.checkpoint = replace(self.checkpoint, so_far=before.after(decision))
-        if len(self.checkpoint.so_far.trail) > len(before.trail):
-            self.checkpoint = replace(self.checkpoint, restarts=0)
+        is_searching = self.activity is Activity.SEARCHING
+        after = before.after(decision, time.time()) if is_searching else before.along(decision.path)
+        self.checkpoint = replace(self.checkpoint, so_far=after)
+        if len(after.trail) > len(before.trail):
+            home = after.trail[0] if self.checkpoint.home is None else self.checkpoint.home
+            self.checkpoint = replace(self.checkpoint, restarts=0, home=home)
             self.undecided_s = 0.0
 
-    def findings(self) -> dict[str, Any]:
+    def give_feedback(self, status: str) -> None:
+        fields = {"status": status, "elapsed": self.elapsed, **self._findings()}
+        self.handle.publish_feedback(self.action.Feedback(**fields))
+
+    def end_goal(self, outcome: str, reason: str) -> None:
+        self.outcome, found = outcome, outcome == FindTransmitter.Result.FOUND
+        if self.handle.is_cancel_requested:
+            self.handle.canceled()
+        elif found:
+            self.handle.succeed()
+        else:
+            self.handle.abort()
+        fields = {"found": found, "outcome": outcome, "reason": reason, **self._findings()}
+        self.result.set_result(self.action.Result(**fields))
+
+    def _findings(self) -> dict[str, Any]:
         """The fields that its action's result and feedback share."""
         request, table = self.checkpoint.request, self.checkpoint.so_far.transmitters
         if not request.by_id:

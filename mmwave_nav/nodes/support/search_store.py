@@ -8,8 +8,10 @@ from pathlib import Path
 from mmwave_nav.errors import InputError
 from mmwave_nav.files.output import unused_path
 from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.folders import state_folder
 from mmwave_nav.nodes.support.saver import Saver
 from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.planning.decision import Activity
 from mmwave_nav.recordings.checkpoint import (
     RUNNING,
     Checkpoint,
@@ -53,8 +55,9 @@ class SearchStore:
         """Gives the search that was left, if this is its goal. Otherwise that one is set aside."""
         left, self.left, self._damage = self.left, None, ""
         if left and left.id == new.id:
-            restarts = 0 if self._is_offered else left.restarts + 1
-            return replace(left, state=RUNNING, restarts=restarts)
+            if self._is_offered:
+                return replace(left, state=RUNNING, restarts=0, activity=Activity.SEARCHING)
+            return replace(left, restarts=left.restarts + 1)
         if left:
             aside = self.path.with_suffix(".replaced.json")
             self._saver.save("replaced", partial(write_checkpoint, aside, left))
@@ -98,7 +101,5 @@ class SearchStore:
 
 def _path(node: StageNode) -> Path:
     """Each robot has its own file, although several may share a machine."""
-    ros_home = Path(os.environ.get("ROS_HOME") or "~/.ros")
-    folder = Path(node.parameters.ros.state_folder or ros_home / "mmwave_nav").expanduser()
     words = ["search", str(node.context.get_domain_id()), *node.get_namespace().split("/")]
-    return folder / f"{'-'.join(filter(None, words))}.json"
+    return state_folder(node) / f"{'-'.join(filter(None, words))}.json"

@@ -53,6 +53,10 @@ SCAN = Topic("scan", LaserScan, SENSOR)
 ODOM = Topic("odom", Odometry, POSES)
 POSE = Topic("pose", PoseWithCovarianceStamped, POSES)
 
+# From the operator.
+SET_MISSION = Topic("mmwave/set_mission", msg.Mission, LATCHED)
+KEEP_OUT_MASK = Topic("keepout_filter_mask", OccupancyGrid, LATCHED)
+
 # Between the stages.
 POSED_SWEEP = Topic("mmwave/posed_sweep", msg.PosedSweep, EACH_ID)
 POSED_SCAN = Topic("mmwave/posed_scan", msg.PosedScan, NEWEST)
@@ -63,6 +67,9 @@ BELIEF = Topic("mmwave/belief", msg.Belief, NEWEST)
 BELIEFS = Topic("mmwave/beliefs", msg.Beliefs, NEWEST)
 DECISION = Topic("mmwave/decision", msg.Decision, NEWEST)
 SEARCH = Topic("mmwave/search", msg.Search, LATCHED)
+PROGRESS = Topic("mmwave/progress", msg.Search, QoSProfile(depth=2, durability=LATCHED.durability))
+"""The same, but it stays when the search has ended. The next one must not push that ending out."""
+SEARCHED = Topic("mmwave/searched", msg.SearchedFloor, LATCHED)
 HOLD = Topic("mmwave/hold", String, LATCHED)
 FAULT = Topic("mmwave/fault", Bool, QoSProfile(depth=10, durability=LATCHED.durability))
 HEARTBEAT = Topic("mmwave/heartbeat", msg.Heartbeat, _best_effort(depth=50))
@@ -76,10 +83,14 @@ GOAL_POSE = Topic("goal_pose", PoseStamped, NEWEST)
 PATH = Topic("mmwave/path", Path, NEWEST)
 TRANSMITTER = Topic("mmwave/transmitter", PoseWithCovarianceStamped, NEWEST)
 POSTERIOR = Topic("mmwave/posterior", OccupancyGrid, LATCHED)
+MISSION = Topic("mmwave/mission", msg.Mission, LATCHED)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, QUEUED)
 FIND_TRANSMITTER = "find_transmitter"
 FIND_TRANSMITTERS = "find_transmitters"
+PAUSE = "mmwave/pause"
 RESUME = "mmwave/resume"
+RETURN_HOME = "mmwave/return_home"
+CANCEL = "mmwave/cancel"
 
 # The simulator's own.
 CLOCK = Topic("/clock", Clock, NEWEST)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.visualization.replay.rasters import UNSEEN, Levels, Placement, assemble
+from mmwave_nav.visualization.rasters import UNSEEN, Levels, Placement, assemble
 from mmwave_nav.visualization.replay.recorder import Recorder
 
 MARGIN = 0.6

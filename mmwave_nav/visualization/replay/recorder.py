@@ -1,7 +1,7 @@
 """Keeps what a display needs from each step of a search."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.layout import Walls
+from mmwave_nav.mission import Mission
 from mmwave_nav.planning.decision import Decision, Outcome
 from mmwave_nav.radio.observation import LinkState, Observation
 from mmwave_nav.visualization import shapes
-from mmwave_nav.visualization.replay.rasters import floor_plan
-from mmwave_nav.visualization.replay.tracks import HeatTrack, MapTrack, ShapeTrack, Track
+from mmwave_nav.visualization.rasters import floor_plan
+from mmwave_nav.visualization.tracks import HeatTrack, MapTrack, MissionTrack, ShapeTrack, Track
 
 SHOWN_HYPOTHESES = 8
 SHOWN_RAYS = 8
@@ -56,18 +57,8 @@ class ReasoningTrack(Track[tuple[Pose, Belief, Decision], Reasoning]):
     ALLOWANCE = 1_000_000
 
     def pack(self, source: tuple[Pose, Belief, Decision]) -> tuple[Reasoning, int]:
-        pose, belief, decision = source
-        hypotheses = [
-            [*shapes.ellipse(h.estimate.position, h.estimate.covariance), h.weight, h.propagation]
-            for h in belief.hypotheses[:SHOWN_HYPOTHESES]
-        ]
-        parts = (
-            np.array(decision.path),
-            shapes.plan_ellipses(decision),
-            np.reshape(hypotheses, (-1, 7)),
-            shapes.reflection(belief.hypotheses, pose.position),
-        )
-        return Reasoning(*parts), sum(part.nbytes for part in parts)
+        reasoning = reasoning_of(*source)
+        return reasoning, sum(getattr(reasoning, each.name).nbytes for each in fields(reasoning))
 
 
 class Recorder:
@@ -82,6 +73,9 @@ class Recorder:
         self.transmitter = transmitter
         self.transmitters: list[Array] = []
         """In a search for several, all the real positions. `transmitter` is then the target's."""
+        self.mission = Mission()
+        """The one in force. Set it again when that changes."""
+        self.missions = MissionTrack()
         self.frames: list[Frame] = []
         self.map = MapTrack()
         self.heat = HeatTrack()
@@ -102,7 +96,11 @@ class Recorder:
         if not pose.is_finite:
             return
         step = len(self.frames)
-        self.frames.append(self._frame(pose, observation, belief, decision))
+        last = self.frames[-1] if self.frames else None
+        driven = last.driven + math.dist(last.pose[:2], pose[:2]) if last else 0.0
+        truth = None if self.transmitter is None else np.array(self.transmitter, dtype=float)
+        self.frames.append(frame_of(pose, observation, belief, decision, driven, truth))
+        self.missions.offer(step, self.mission)
         self.reasoning.offer(step, (pose, belief, decision))
         self.heat.offer(step, belief.posterior)
         self.circles.offer(step, decision.circles)
@@ -116,29 +114,44 @@ class Recorder:
         for track in (self.map, self.heat, self.walls, self.circles, self.reasoning):
             track.flush()
 
-    def _frame(
-        self, pose: Pose, observation: Observation | None, belief: Belief, decision: Decision
-    ) -> Frame:
-        last = self.frames[-1] if self.frames else None
-        estimate = decision.transmitter or belief.transmitter
-        truth = None if self.transmitter is None else np.array(self.transmitter, dtype=float)
-        snr_db = observation.sweep.snr_db if observation else None
-        fallback = "" if decision.optimized else "; following the seed route"
-        return Frame(
-            pose=pose,
-            driven=last.driven + math.dist(last.pose[:2], pose[:2]) if last else 0.0,
-            link_state=observation.link_state if observation else None,
-            link_probabilities=observation.link_probabilities.copy() if observation else None,
-            snr_db=float(snr_db[0]) if snr_db is not None and len(snr_db) else math.nan,
-            rays=shapes.ray_ends(observation)[:SHOWN_RAYS] if observation else np.empty((0, 2)),
-            estimate=shapes.ellipse(estimate.position, estimate.covariance) if estimate else None,
-            transmitter=truth,
-            error=math.dist(estimate.position, truth)
-            if estimate and truth is not None
-            else math.nan,
-            goal=None if decision.goal is None else np.array(decision.goal),
-            reason=decision.reason,
-            solver=decision.solver_status and decision.solver_status + fallback,
-            outcome=decision.outcome,
-            tags=shapes.tags(decision.transmitters),
-        )
+
+def frame_of(
+    pose: Pose,
+    observation: Observation | None,
+    belief: Belief,
+    decision: Decision,
+    driven: float = 0.0,
+    truth: Array | None = None,
+) -> Frame:
+    estimate = decision.transmitter or belief.transmitter
+    snr_db = observation.sweep.snr_db if observation else None
+    fallback = "" if decision.optimized else "; following the seed route"
+    return Frame(
+        pose=pose,
+        driven=driven,
+        link_state=observation.link_state if observation else None,
+        link_probabilities=observation.link_probabilities.copy() if observation else None,
+        snr_db=float(snr_db[0]) if snr_db is not None and len(snr_db) else math.nan,
+        rays=shapes.ray_ends(observation)[:SHOWN_RAYS] if observation else np.empty((0, 2)),
+        estimate=shapes.ellipse(estimate.position, estimate.covariance) if estimate else None,
+        transmitter=truth,
+        error=math.dist(estimate.position, truth) if estimate and truth is not None else math.nan,
+        goal=None if decision.goal is None else np.array(decision.goal),
+        reason=decision.reason,
+        solver=decision.solver_status and decision.solver_status + fallback,
+        outcome=decision.outcome,
+        tags=shapes.tags(decision.transmitters),
+    )
+
+
+def reasoning_of(pose: Pose, belief: Belief, decision: Decision) -> Reasoning:
+    hypotheses = [
+        [*shapes.ellipse(h.estimate.position, h.estimate.covariance), h.weight, h.propagation]
+        for h in belief.hypotheses[:SHOWN_HYPOTHESES]
+    ]
+    return Reasoning(
+        np.array(decision.path),
+        shapes.plan_ellipses(decision),
+        np.reshape(hypotheses, (-1, 7)),
+        shapes.reflection(belief.hypotheses, pose.position),
+    )

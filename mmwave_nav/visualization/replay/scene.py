@@ -10,7 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D
 
 from mmwave_nav.geometry import Array
-from mmwave_nav.visualization.replay.rasters import HEAT_LEVELS, Levels, Placement, assemble
+from mmwave_nav.mission import Mission
+from mmwave_nav.visualization.rasters import HEAT_LEVELS, Levels, Placement, assemble, packed_mask
 from mmwave_nav.visualization.replay.recorder import Frame, Reasoning, Recorder
 from mmwave_nav.visualization.shapes import Tag, outline
 from mmwave_nav.visualization.style import COLOURS, HEAT, LINK_COLOURS, LINK_NAMES
@@ -40,6 +41,7 @@ def draw_scene(axes: Axes, recorder: Recorder, step: int, box: Array) -> None:
     ):
         if image:
             draw_image(axes, *image, colours, box)
+    draw_zones(axes, recorder.missions.at(step) or Mission(), box)
     if recorder.frames:
         _draw_trail(axes, recorder.frames[: step + 1])
         if reasoning := recorder.reasoning.at(step):
@@ -62,6 +64,18 @@ def legend_entries(recorder: Recorder) -> list[Line2D]:
     names = ["start", "robot"] + ["estimate"] * (not recorder.transmitters)
     names += ["transmitter"] * has_truth
     return lines + [Line2D([], [], ls="", label=name, **MARKS[name]) for name in names]
+
+
+def draw_zones(axes: Axes, mission: Mission, box: Array) -> None:
+    red = COLOURS["keep_out"]
+    if mask := packed_mask(mission.keep_out_mask):
+        draw_image(axes, mask.placement, mask.levels, ListedColormap(["none", f"{red}60"]), box)
+    for area in mission.likely:
+        axes.fill(*area.T, fc="none", ec=COLOURS["likely"], lw=1.3, ls="--")
+    for zone in mission.keep_out:
+        axes.fill(*zone.T, fc=f"{red}30", ec=red, lw=1.3)
+    if mission.boundary is not None:
+        axes.fill(*mission.boundary.T, fc="none", ec=red, lw=2)
 
 
 def draw_tags(axes: Axes, tags: list[Tag]) -> None:

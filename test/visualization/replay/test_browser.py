@@ -1,45 +1,26 @@
 """The replay page, used as a person would in headless Chromium with no network."""
 
-import os
-import shutil
-
 import numpy as np
 import pytest
+from visualization.browser import Page
 
 from mmwave_nav import Decision, Estimate, Pose, State, Transmitter
 from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.visualization.replay import Recorder, write_replay
-from mmwave_nav.visualization.style import COLOURS
 
 webdriver = pytest.importorskip("selenium.webdriver", reason="pip install selenium")
-from selenium.webdriver.support.wait import WebDriverWait  # noqa: E402
-
-OFFLINE = (
-    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1280,900"
-)
-COUNT_PIXELS = """
-    const view = document.getElementById("view");
-    const { data } = view.getContext("2d").getImageData(0, 0, view.width, view.height);
-    return new Uint32Array(data.buffer).filter((pixel) => pixel === arguments[0]).length;
-"""
 
 
-class Page:
+class Replay(Page):
     def __init__(self, browser, path):
-        self.browser, self.path = browser, path
+        super().__init__(browser)
+        self.path = path
 
     def open(self, recorder, fragment="#step=1"):
         write_replay(self.path, recorder)
         self.browser.get("about:blank")
         self.browser.get(self.path.as_uri() + fragment)
         self.wait(lambda: "Loading" not in self["notice"].text)
-
-    def __getitem__(self, name):
-        return self.browser.find_element("id", name)
-
-    def wait(self, condition):
-        WebDriverWait(self.browser, 30, 0.05).until(lambda _: condition())
 
     @property
     def step(self):
@@ -53,30 +34,10 @@ class Page:
     def layers(self):
         return self["layers"].find_elements("tag name", "input")
 
-    def pixels_of(self, name):
-        pixel = int.from_bytes(bytes.fromhex(COLOURS[name][1:] + "ff"), "little")
-        return self.browser.execute_script(COUNT_PIXELS, pixel)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    driver = shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("needs Chromium and its driver: apt install chromium chromium-driver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    options.arguments.extend([*OFFLINE.split(), "--host-resolver-rules=MAP * ~NOTFOUND"])
-    if os.geteuid() == 0:  # Chromium's sandbox does not start for root.
-        options.add_argument("--no-sandbox")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
-        yield browser
-
 
 @pytest.fixture
 def page(browser, tmp_path):
-    yield Page(browser, tmp_path / "re play é.html")
+    yield Replay(browser, tmp_path / "re play é.html")
     # A script error lands here, and so does any attempt to load something.
     assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
 

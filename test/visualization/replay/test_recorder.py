@@ -5,11 +5,11 @@ from PIL import Image
 from mmwave_nav import Decision, Grid, InputError, Pose
 from mmwave_nav.estimation.belief import CHI2_95, Belief, Estimate, Posterior
 from mmwave_nav.radio.observation import LinkState
+from mmwave_nav.visualization.rasters import HEAT_SIDE, assemble, heat_of
 from mmwave_nav.visualization.replay import Recorder, write_animation, write_picture, write_replay
-from mmwave_nav.visualization.replay.rasters import HEAT_SIDE, Heat, assemble
-from mmwave_nav.visualization.replay.tracks import HeatTrack
 from mmwave_nav.visualization.shapes import ellipse, outline
 from mmwave_nav.visualization.style import COLOURS, LINK_COLOURS
+from mmwave_nav.visualization.tracks import HeatTrack
 
 
 def add(recorder, grid=None, x=0.0):
@@ -38,7 +38,7 @@ def test_heat_keeps_the_peak_of_a_large_turned_posterior_in_its_place():
     probability[100:450, 200:800] = 1e-3
     probability[300, 700] = 0.1
     origin = Pose(3.0, -2.0, 0.7)
-    heat = Heat.of(Posterior(probability, 0.1, origin))
+    heat = heat_of(Posterior(probability, 0.1, origin))
 
     row, column = np.unravel_index(heat.levels.argmax(), heat.levels.shape)
     shown_at = heat.placement.to_points(row + 0.5, column + 0.5)
@@ -48,7 +48,7 @@ def test_heat_keeps_the_peak_of_a_large_turned_posterior_in_its_place():
 
 @pytest.mark.parametrize("value", [0.0, np.nan])
 def test_a_posterior_without_mass_has_no_heat(value):
-    assert Heat.of(Posterior(np.full((2, 2), value, np.float32), 1.0, Pose(0, 0))) is None
+    assert heat_of(Posterior(np.full((2, 2), value, np.float32), 1.0, Pose(0, 0))) is None
 
 
 def test_an_ellipse_runs_along_the_95_percent_contour():

@@ -15,6 +15,7 @@ const DISC = Array.from({ length: 32 }, (_, i) => {
 
 const BEARING_LENGTH = 30; // Metres.
 
+const closed = (corners) => [...corners, corners[0]];
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 function makeLayers({ style: { colours, link_colours: linkColours, heat }, has }) {
@@ -29,8 +30,25 @@ function makeLayers({ style: { colours, link_colours: linkColours, heat }, has }
       draw: (pen, now) => pen.raster(now.map),
     },
     {
+      key: "searched", name: "Searched floor", colour: "#15803d",
+      draw: (pen, now) => pen.raster(now.searched, { wash: true, smooth: false }),
+    },
+    {
       key: "heat", name: "Belief", colour: heat.at(-2).slice(0, 7),
       draw: (pen, now) => pen.raster(now.heat, { wash: true }),
+    },
+    {
+      key: "zones", name: "Zones", colour: colours.keep_out,
+      draw(pen, { mission }) {
+        if (!mission) return;
+        const red = colours.keep_out;
+        pen.raster(mission.mask);
+        for (const area of mission.likely) {
+          pen.lines([closed(area)], { stroke: colours.likely, fill: colours.likely + "14", width: 2, dash: [8, 5] });
+        }
+        for (const zone of mission.keep_out) pen.lines([closed(zone)], { stroke: red, fill: red + "30", width: 2 });
+        if (mission.boundary) pen.lines([closed(mission.boundary)], { stroke: red, width: 3 });
+      },
     },
     {
       key: "circles", name: "Obstacle circles", colour: colours.circles, off: true,
@@ -67,7 +85,7 @@ function makeLayers({ style: { colours, link_colours: linkColours, heat }, has }
           else pen.mark(before, SQUARE, { fill: linkColour(history[i]) });
         });
         segments.forEach((lines, stroke) => pen.lines(lines, { stroke, width: 3.5 }));
-        pen.mark(history[0].pose, SQUARE, { stroke: colours.trail, fill: "white", width: 2 });
+        pen.mark(history[0]?.pose, SQUARE, { stroke: colours.trail, fill: "white", width: 2 });
       },
     },
     {

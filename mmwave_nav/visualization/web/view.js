@@ -2,6 +2,7 @@
 
 const FONT = "11px Inter, system-ui, sans-serif";
 const [LEAST_SCALE, GREATEST_SCALE] = [0.05, 2000]; // Pixels to the metre.
+const LONGEST_TAP = 6; // Pixels that a finger may slide.
 
 /** Clears a canvas, matches it to the screen's pixels, and gives a context in CSS pixels. */
 function freshContext(canvas) {
@@ -24,8 +25,8 @@ class Pen {
     Object.assign(this, { context, toScreen, scale });
   }
 
-  /** A wash is smooth, and leaves what is dark beneath it dark. */
-  raster(raster, { wash = false } = {}) {
+  /** A wash leaves what is dark beneath it dark. */
+  raster(raster, { wash = false, smooth = wash } = {}) {
     if (!raster) return;
     const { context } = this;
     const { origin, resolution } = raster.placement;
@@ -35,7 +36,7 @@ class Pen {
     context.rotate(-origin[2]);
     context.scale(cell, -cell);
     context.globalCompositeOperation = wash ? "multiply" : "source-over";
-    context.imageSmoothingEnabled = wash || cell < 2;
+    context.imageSmoothingEnabled = smooth || cell < 2;
     context.imageSmoothingQuality = "high";
     context.drawImage(raster.canvas, 0, 0);
     context.restore();
@@ -93,11 +94,29 @@ class Pen {
 
 class View {
   constructor(canvas, extent, redraw) {
-    Object.assign(this, { canvas, extent, redraw });
+    Object.assign(this, { canvas, extent, redraw, onTap() {} });
     this.fit();
-    canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
+    const pointers = new Map();
+    let dragged = 0;
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
+      dragged = pointers.size > 1 ? Infinity : 0;
+    };
     canvas.onpointermove = (event) => {
-      if (canvas.hasPointerCapture(event.pointerId)) this.pan(event.movementX, event.movementY);
+      const [before, now] = [pointers.get(event.pointerId), [event.offsetX, event.offsetY]];
+      if (!before) return;
+      pointers.set(event.pointerId, now);
+      dragged += distance(before, now);
+      const other = [...pointers.values()].find((each) => each !== now);
+      if (other) {
+        const stretch = distance(now, other) / (distance(before, other) || 1);
+        this.zoom(stretch, other[0] - canvas.clientWidth / 2, other[1] - canvas.clientHeight / 2);
+      } else if (dragged > LONGEST_TAP) this.pan(now[0] - before[0], now[1] - before[1]);
+    };
+    canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
+    canvas.onpointerup = (event) => {
+      if (pointers.delete(event.pointerId) && dragged <= LONGEST_TAP) this.onTap(this.toMap(event.offsetX, event.offsetY));
     };
     canvas.onwheel = (event) => {
       event.preventDefault();
@@ -110,6 +129,7 @@ class View {
     const [low, high] = this.extent;
     this.centre = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2];
     this.magnification = 1;
+    this.isMoved = false;
   }
 
   get scale() {
@@ -118,7 +138,13 @@ class View {
     return this.magnification * Math.min(width / (high[0] - low[0]), height / (high[1] - low[1]));
   }
 
+  toMap(x, y) {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    return [this.centre[0] + (x - width / 2) / this.scale, this.centre[1] - (y - height / 2) / this.scale];
+  }
+
   pan(dx, dy) {
+    this.isMoved = true;
     this.centre = [this.centre[0] - dx / this.scale, this.centre[1] + dy / this.scale];
     this.redraw();
   }

@@ -43,17 +43,19 @@ function showLayerSwitches(layers, { has }, redraw) {
   byId("several").hidden = !has.tags;
 }
 
-function showStep(now, { style, has }) {
+/** `more` adds readings, and takes out those that it gives as null. */
+function showStep(now, { style, has }, more = {}) {
   const point = (at) => (at ? `${at[0].toFixed(2)}, ${at[1].toFixed(2)} m` : "–");
   const readings = {
     Estimate: point(now.estimate),
     "Strongest path": now.snr_db == null ? "–" : `${now.snr_db.toFixed(0)} dB`,
     Driven: `${now.driven.toFixed(1)} m`,
     ...(has.plan && { Solver: now.solver || "–" }),
+    ...more,
   };
   byId("reason").textContent = now.reason || "–";
   byId("readings").replaceChildren(
-    ...Object.entries(readings).flatMap(([name, value]) => [
+    ...Object.entries(readings).filter(([, value]) => value).flatMap(([name, value]) => [
       element("dt", name),
       Object.assign(element("dd", value), { title: value }),
     ]),

@@ -10,7 +10,8 @@ import numpy as np
 from mmwave_nav.estimation.belief import Posterior
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
-from mmwave_nav.visualization.replay.rasters import Heat, MapPatch, MapPatcher
+from mmwave_nav.mission import Mission
+from mmwave_nav.visualization.rasters import MapPatch, MapPatcher, Packed, heat_of
 
 Source = TypeVar("Source")
 Sample = TypeVar("Sample")
@@ -72,11 +73,11 @@ class MapTrack(Track[Grid, MapPatch]):
         return (patch, patch.runs.nbytes) if patch else None
 
 
-class HeatTrack(Track[Posterior | None, Heat | None]):
+class HeatTrack(Track[Posterior | None, Packed | None]):
     ALLOWANCE = 300_000
 
-    def pack(self, source: Posterior | None) -> tuple[Heat | None, int] | None:
-        heat = Heat.of(source) if source else None
+    def pack(self, source: Posterior | None) -> tuple[Packed | None, int] | None:
+        heat = heat_of(source) if source else None
         return heat, len(heat.deflated) if heat else 0
 
 
@@ -108,3 +109,8 @@ class ShapeTrack(Track[Array, Turnover]):
         self._count += len(new)
         added = np.array([rows[key] for key in new]).reshape(len(new), source.shape[1])
         return Turnover(added, removed), added.nbytes
+
+
+class MissionTrack(Track[Mission, Mission]):
+    def pack(self, source: Mission) -> tuple[Mission, int] | None:
+        return None if self.samples and self.samples[-1] is source else (source, 0)

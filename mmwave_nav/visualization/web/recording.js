@@ -2,48 +2,14 @@
 
 const FORMAT_VERSION = 1;
 
-async function inflate(base64) {
-  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
-  // Not through a Blob or a Response: those finish only after the page has been shown empty.
-  const { writable, readable } = new DecompressionStream("deflate");
-  const [writer, reader] = [writable.getWriter(), readable.getReader()];
-  writer.write(bytes);
-  writer.close();
-  const chunks = [];
-  for (let read; !(read = await reader.read()).done; ) chunks.push(read.value);
-  const whole = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
-  chunks.reduce((at, chunk) => (whole.set(chunk, at), at + chunk.length), 0);
-  return whole;
-}
-
 /** How many of a track's samples had been taken by this step. */
 const countUntil = (track, step) => track.steps.findLastIndex((taken) => taken <= step) + 1;
 const sampleAt = (track, step) => track.samples[countUntil(track, step) - 1];
 
-/** Red, green, blue and opacity of "#rrggbb" or "#rrggbbaa". */
-const channels = (hex) => hex.padEnd(9, "f").slice(1).match(/../g).map((pair) => parseInt(pair, 16));
-const pixel = (rgba) => new Uint32Array(Uint8ClampedArray.from(rgba).buffer)[0];
-
-/** An image that lies somewhere in the map's frame. */
-class Raster {
-  constructor(placement) {
-    this.placement = placement;
-    this.image = new ImageData(placement.columns, placement.rows);
-    this.pixels = new Uint32Array(this.image.data.buffer);
-    this.canvas = document.createElement("canvas");
-    Object.assign(this.canvas, { width: placement.columns, height: placement.rows });
-  }
-
-  show() {
-    this.canvas.getContext("2d").putImageData(this.image, 0, 0);
-    return this;
-  }
-}
-
 class MapLayer {
   constructor(track, floor, obstacle) {
     this.track = track;
-    this.palette = [0, pixel(channels(floor)), pixel(channels(obstacle))];
+    this.palette = paletteOf(floor, obstacle);
     this.painted = 0;
   }
 
@@ -66,15 +32,6 @@ class MapLayer {
   }
 }
 
-function heatPalette({ heat, heat_levels: levels }) {
-  const stops = heat.map(channels);
-  return Array.from({ length: levels }, (_, level) => {
-    const along = (level / (levels - 1)) * (stops.length - 1);
-    const low = Math.min(Math.floor(along), stops.length - 2);
-    return pixel(stops[low].map((value, i) => value + (stops[low + 1][i] - value) * (along - low)));
-  });
-}
-
 /** Every row that a set of shapes ever held, with the steps between which it did. */
 function lifetimes(track) {
   const rows = [];
@@ -92,6 +49,7 @@ async function loadRecording(base64) {
   await Promise.all(heats.map(async (heat) => (heat.levels = await inflate(heat.deflated))));
 
   const { colours } = data.style;
+  const missions = await Promise.all(data.missions.samples.map((it) => unpackMission(it, colours)));
   const truthTrack = { steps: data.truth ? [0] : [], samples: [data.truth] };
   const truth = new MapLayer(truthTrack, colours.unseen_floor, colours.unseen_wall);
   const map = new MapLayer(data.map, colours.floor, colours.obstacle);
@@ -100,10 +58,7 @@ async function loadRecording(base64) {
 
   function heatAt(step) {
     const heat = sampleAt(data.heat, step);
-    if (!heat) return null;
-    const raster = new Raster(heat.placement);
-    heat.levels.forEach((level, index) => (raster.pixels[index] = palette[level]));
-    return raster.show();
+    return heat && coloured(heat.placement, heat.levels, palette);
   }
 
   const anyFrame = (test) => data.frames.some(test);
@@ -118,6 +73,7 @@ async function loadRecording(base64) {
       heat: heats.length > 0,
       walls: walls.length > 0,
       circles: circles.length > 0,
+      zones: missions.some((it) => it.likely.length || it.keep_out.length || it.boundary || it.mask),
       trail: true,
       rays: anyFrame((frame) => frame.rays.length),
       bearings: anyFrame((frame) => frame.rays.length),
@@ -139,6 +95,7 @@ async function loadRecording(base64) {
         truth: truth.at(step),
         map: map.at(step),
         heat: heatAt(step),
+        mission: missions[countUntil(data.missions, step) - 1],
         walls: alive(walls),
         circles: alive(circles),
       };

@@ -12,7 +12,8 @@ from mmwave_nav.estimation.belief import Posterior
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.changes import ChangeTracker
-from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN
+from mmwave_nav.occupancy import FREE, OCCUPIED, OCCUPIED_FROM, UNKNOWN, Cells
+from mmwave_nav.planning.searched_floor import Floor
 
 Levels = NDArray[np.uint8]
 
@@ -23,8 +24,8 @@ OUTER_WALL, WIDEST_FURNITURE = 0.2, 1.2
 HEAT_LEVELS = 32
 HEAT_DECADES = 2.0
 """How far below its peak a posterior is still shown."""
-HEAT_SIDE = 160
-"""A posterior with more cells than this along a side is pooled."""
+HEAT_SIDE, MAP_SIDE = 160, 2000
+"""An image with more cells than this along a side is pooled."""
 
 
 class Placement(NamedTuple):
@@ -34,6 +35,10 @@ class Placement(NamedTuple):
     columns: int
     resolution: float
     origin: Pose
+
+    @property
+    def corners(self) -> Array:
+        return self.to_points(np.repeat([0.0, self.rows], 2), np.tile([0.0, self.columns], 2))
 
     def to_points(self, rows: Array, columns: Array) -> Array:
         return self.origin.to_parent(np.stack([columns, rows], axis=-1) * self.resolution)
@@ -70,8 +75,7 @@ class MapPatcher:
         (rows, columns), band = grid.cells.shape, change.box[0]
         if change.is_new:
             self._levels = np.full((rows, columns), UNSEEN, np.uint8)
-        cells = grid.cells[band]
-        levels = (cells >= 0).astype(np.uint8) + (cells >= OCCUPIED_FROM)
+        levels = _map_levels(grid.cells[band])
         news = np.where(levels == self._levels[band], np.uint8(UNCHANGED), levels)
         self._levels[band] = levels
         placement = Placement(rows, columns, grid.resolution, grid.origin)
@@ -110,32 +114,60 @@ def assemble(patches: list[MapPatch]) -> tuple[Placement, Levels] | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Heat:
-    """The likely part of a posterior, on a logarithmic scale from 0 to `HEAT_LEVELS - 1`."""
+class Packed:
+    """A whole image. Level 0 is clear."""
 
     placement: Placement
     deflated: bytes
 
     @classmethod
-    def of(cls, posterior: Posterior) -> "Heat | None":
-        """None for a posterior with no mass."""
-        peak = float(posterior.probability.max(initial=0.0))
-        if not 0 < peak < np.inf:
-            return None
-        shown = posterior.probability >= peak * 10**-HEAT_DECADES
-        rows, columns = np.flatnonzero(shown.any(axis=1)), np.flatnonzero(shown.any(axis=0))
-        likely = posterior.probability[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-        pool = -(-max(likely.shape) // HEAT_SIDE)
+    def of(cls, levels: Levels, resolution: float, origin: Pose, longest_side: int) -> "Packed":
+        """Cropped to what is not clear, and pooled by the highest level if it is too large."""
+        rows, columns = (np.flatnonzero(levels.any(axis=axis)) for axis in (1, 0))
+        if not len(rows):
+            rows = columns = np.zeros(1, np.intp)
+        levels = levels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+        pool = -(-max(levels.shape) // longest_side)
         for axis in (0, 1):
-            likely = np.maximum.reduceat(likely, np.arange(0, likely.shape[axis], pool), axis)
-        heat = 1 + np.log10(np.maximum(likely / peak, 10**-HEAT_DECADES)) / HEAT_DECADES
-        # A clear rim lets the edge fade out when the image is smoothed.
-        levels = np.pad(np.rint(heat * (HEAT_LEVELS - 1)).astype(np.uint8), 1)
-        corner = (np.array([columns[0], rows[0]]) - pool) * posterior.resolution
-        origin = posterior.origin.compose(Pose(*corner))
-        placement = Placement(len(levels), levels.shape[1], pool * posterior.resolution, origin)
+            levels = np.maximum.reduceat(levels, np.arange(0, levels.shape[axis], pool), axis)
+        levels = np.pad(levels, 1)  # A clear rim lets the edge fade out when it is smoothed.
+        corner = (np.array([columns[0], rows[0]]) - pool) * resolution
+        origin = origin.compose(Pose(*corner))
+        placement = Placement(len(levels), levels.shape[1], pool * resolution, origin)
         return cls(placement, zlib.compress(levels.tobytes()))
 
     @property
     def levels(self) -> Levels:
         return np.frombuffer(zlib.decompress(self.deflated), np.uint8).reshape(self.placement[:2])
+
+
+def heat_of(posterior: Posterior) -> Packed | None:
+    """Its likely part, on a logarithmic scale up to `HEAT_LEVELS - 1`. None if it has no mass."""
+    peak = float(posterior.probability.max(initial=0.0))
+    if not 0 < peak < np.inf:
+        return None
+    heat = 1 + np.log10(np.maximum(posterior.probability / peak, 10**-HEAT_DECADES)) / HEAT_DECADES
+    levels = np.rint(heat * (HEAT_LEVELS - 1)).astype(np.uint8)
+    return Packed.of(levels, posterior.resolution, posterior.origin, HEAT_SIDE)
+
+
+def packed_map(grid: Grid) -> Packed:
+    return Packed.of(_map_levels(grid.cells), grid.resolution, grid.origin, MAP_SIDE)
+
+
+def packed_mask(mask: Grid | None) -> Packed | None:
+    if mask is None:
+        return None
+    return Packed.of(
+        (mask.cells == OCCUPIED).view(np.uint8), mask.resolution, mask.origin, MAP_SIDE
+    )
+
+
+def packed_floor(floor: Grid) -> Packed:
+    """The levels from 1 up are the kinds of `Floor`, in their order."""
+    levels = np.select([floor.cells == kind for kind in Floor], [1, 2, 3]).astype(np.uint8)
+    return Packed.of(levels, floor.resolution, floor.origin, MAP_SIDE)
+
+
+def _map_levels(cells: Cells) -> Levels:
+    return np.asarray((cells >= 0).astype(np.uint8) + (cells >= OCCUPIED_FROM))
