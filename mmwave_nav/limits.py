@@ -30,7 +30,7 @@ BAG_CHUNK_BYTES = 1_000_000_000
 POLYGON_CORNERS = 1000
 MISSION_CORNERS = 5000
 FARTHEST_CORNER_M = 1e7
-"""From the origin of the map's frame. UTM coordinates fit."""
+"""From the origin of the map's frame."""
 MESSAGE_RATE_HZ = 200
 """Sweeps a second of one transmitter."""
 

@@ -83,6 +83,14 @@ class Mission:
             "boundary": None if self.boundary is None else self.boundary.tolist(),
         }
 
+    def is_same_as(self, other: "Mission") -> bool:
+        ours, theirs = self.keep_out_mask, other.keep_out_mask
+        if ours is None or theirs is None:
+            return ours is theirs and self.polygons() == other.polygons()
+        is_aligned = (ours.resolution, ours.origin) == (theirs.resolution, theirs.origin)
+        has_same_mask = is_aligned and np.array_equal(ours.cells, theirs.cells)
+        return has_same_mask and self.polygons() == other.polygons()
+
     def guarded_by(self, other: "Mission") -> "Mission":
         """With the other's keep-out zones and mask too, and its boundary if this one has none."""
         new = (

@@ -80,7 +80,9 @@ class Pipeline:
     def mission(self, mission: Mission | None) -> None:
         if not isinstance(mission, Mission | None):
             raise InputError(f"a mission must be a Mission, not a {type(mission).__name__}")
-        self.planner.mission = mission or Mission()
+        mission = mission or Mission()
+        if mission is not self.mission and not mission.is_same_as(self.mission):
+            self.planner.mission = mission  # A new one gives the robot its whole time again.
 
     @property
     def observation(self) -> Observation | None:

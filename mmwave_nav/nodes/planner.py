@@ -30,7 +30,8 @@ from mmwave_nav.scan import SCAN_AGE, Scan
 
 HOMING_PERIOD = 0.15
 """With no sweep for this long, the way home is planned by the scans: the receiver may be dead."""
-STOCKTAKING_PERIOD = 3.0
+STOCKTAKING_PERIOD, STOCKTAKING_SHARE = 3.0, 0.01
+"""The least seconds between two searched floors, and the most of its time that they may take."""
 
 
 class PlannerNode(StageNode):
@@ -46,7 +47,7 @@ class PlannerNode(StageNode):
         self._decision = Decision()
         self._walls: Walls | None = None
         self._mission, self._revision = Mission(), ""
-        self._planned_at = self._stock_taken_at = -math.inf
+        self._planned_at = self._stocktaking_due = -math.inf
         self._finds = 0
         self._decisions = self.advertise(topics.DECISION)
         self._paths = self.advertise(topics.PATH)
@@ -99,12 +100,13 @@ class PlannerNode(StageNode):
         self.planner.elapsed = search.elapsed  # The task node's clock runs between sweeps too.
 
     def _on_progress(self, search: msg.Search) -> None:
-        is_due = time.monotonic() > self._stock_taken_at + STOCKTAKING_PERIOD
+        began = time.monotonic()
         is_milestone = search.outcome or len(search.found) != self._finds
-        if search.id == self._planned_id and (is_due or is_milestone):
-            self._stock_taken_at, self._finds = time.monotonic(), len(search.found)
+        if search.id == self._planned_id and (began > self._stocktaking_due or is_milestone):
             searched = self.planner.searched_floor(messages.to_so_far(search))
             self._floors.publish(searched_floor_message(searched, search, self.map_header()))
+            pause = max(STOCKTAKING_PERIOD, (time.monotonic() - began) / STOCKTAKING_SHARE)
+            self._stocktaking_due, self._finds = began + pause, len(search.found)
 
     def _on_beliefs(self, message: msg.Beliefs) -> None:
         if message.search_id == self._search.id:

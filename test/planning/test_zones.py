@@ -102,7 +102,11 @@ def test_the_way_out_of_one_zone_does_not_lead_through_another():
 
 def test_with_no_way_out_it_stands_and_the_search_ends():
     floor = under(Mission(keep_out=[box(-0.2, -0.2, 8.2, 5.2)]))
-    decision = floor.until(200)
+
+    def give_it_again():
+        floor.navigator.mission = Mission(**floor.navigator.mission.polygons())
+
+    decision = floor.until(200, give_it_again)
     assert decision.outcome is Outcome.UNREACHABLE and Failure.NO_WAY_OUT.value in decision.reason
     assert floor.driven_m == 0
 

@@ -33,8 +33,10 @@ class MissionKeeper:
     def adopt(self, mission: Mission) -> None:
         if mission.keep_out_mask is None:
             mission = replace(mission, keep_out_mask=self.mission.keep_out_mask)
-        self._put_in_force(mission)
-        self._on_change()
+        if not mission.is_same_as(self.mission):
+            self._put_in_force(mission)
+            self._node.get_logger().info("a new mission is in force")
+            self._on_change()
 
     def _put_in_force(self, mission: Mission) -> None:
         self.mission, self.revision = mission, uuid.uuid4().hex
@@ -49,14 +51,10 @@ class MissionKeeper:
             self._refusal = f"mission refused, and the one in force stays: {error}"
             return
         self._refusal = ""
-        is_news = mission.polygons() != self.mission.polygons() or mission.keep_out_mask
-        if is_news:
-            self.adopt(mission)
-            self._node.get_logger().info("a new mission is in force")
+        self.adopt(mission)
 
     def _on_mask(self, mask: Grid, _: Header) -> None:
         self.adopt(replace(self.mission, keep_out_mask=mask))
-        self._node.get_logger().info("a new keep-out mask is in force")
 
     def _nav2_caution(self) -> str:
         has_polygons = self.mission.keep_out or self.mission.boundary is not None
