@@ -41,8 +41,10 @@ demo-gazebo: gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with
 			--world="$(WORLD)" --start="$(START)" --transmitter="$(TRANSMITTER)"; \
 	fi
 
-test: lint test-setup compile ## Check style and types, and run the tests
-	$(PYTEST) -n 2 --dist worksteal --durations 10
+# Three workers keep two cores busy, since the nodes' tests often wait.
+test: .venv/test.stamp ## Check style and types, and run the tests
+	@$(MAKE) --no-print-directory --jobs 2 compile lint test-setup
+	$(PYTEST) -n 3 --dist worksteal --durations 10
 
 lint: .venv/test.stamp ## Check style and types
 	.venv/bin/ruff check
