@@ -66,6 +66,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="%(message)s")
     try:
         report = arguments.run(arguments)
+        if text := json.dumps(report.as_json(), allow_nan=False) if arguments.json else report.text:
+            print(text, flush=True)
     except BrokenPipeError:  # Whoever read our output, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
@@ -75,6 +77,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("mmwave-nav: interrupted", file=sys.stderr)
         return INTERRUPTED
-    if text := json.dumps(report.as_json(), allow_nan=False) if arguments.json else report.text:
-        print(text)
     return report.status

@@ -12,6 +12,7 @@ from mmwave_nav.files.text import excerpt
 from mmwave_nav.mission import Mission
 from mmwave_nav.nodes.conversion.missions import mission_message
 from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.durability import advertise_unlatched
 from mmwave_nav.nodes.support.live_state import LiveState
 from mmwave_nav.nodes.support.own_goals import OwnGoals
 from mmwave_nav.nodes.support.stage_node import StageNode
@@ -39,7 +40,7 @@ class PageNode(StageNode):
         self._goals = OwnGoals(self)
         self._triggers = {key: self.create_client(Trigger, name) for key, name in SERVICES.items()}
         # Not latched, or a task node that restarts would get an old mission from us.
-        self._missions = self.advertise(topics.SET_MISSION.with_qos(topics.QUEUED))
+        self._missions = advertise_unlatched(self, topics.SET_MISSION)
         self._server = PageServer(self, self.parameters.page)
         self.url = self._server.url
         secret = "; it asks for page.token" if self.parameters.page.token else ""

@@ -9,8 +9,8 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.files.output import check_writable, unused_path
 from mmwave_nav.nodes.conversion.messages import to_request
 from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.durability import subscribe_however_sent
 from mmwave_nav.nodes.support.folders import chosen_folder
-from mmwave_nav.nodes.support.map_input import subscribe_however_sent
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Activity
 from mmwave_nav.recordings import search_bag

@@ -1,7 +1,6 @@
 """Listens for the map, however it is published."""
 
 from collections.abc import Callable
-from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.serialization import deserialize_message
@@ -12,13 +11,9 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.grid import Grid
 from mmwave_nav.nodes.conversion.standard_messages import to_grid
 from mmwave_nav.nodes.support import topics
+from mmwave_nav.nodes.support.durability import subscribe_however_sent
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.nodes.support.topics import Topic
-
-try:
-    from rclpy.event_handler import SubscriptionEventCallbacks
-except ImportError:  # Humble
-    from rclpy.qos_event import SubscriptionEventCallbacks
 
 HEADER_BYTES = 4096
 
@@ -63,16 +58,6 @@ class MapInput:
         check_frame(self._node, message.header, "map")
         frame = self._node.parameters.ros.map_frame
         return to_grid(message), Header(stamp=message.header.stamp, frame_id=frame)
-
-
-def subscribe_however_sent(
-    node: StageNode, topic: Topic, callback: Callable[[Any], None], **options: Any
-) -> None:
-    """Only a latched subscription gets what was sent before we started, and only a volatile one
-    hears a volatile publisher. So there is one of each, and a message may come twice."""
-    quiet = SubscriptionEventCallbacks(incompatible_qos=lambda event: None)
-    for qos in (topics.LATCHED, topics.NEWEST):
-        node.subscribe(topic.with_qos(qos), callback, event_callbacks=quiet, **options)
 
 
 def check_frame(node: StageNode, header: Header, what: str) -> None:

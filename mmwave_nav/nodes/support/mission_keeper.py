@@ -13,7 +13,8 @@ from mmwave_nav.grid import Grid
 from mmwave_nav.mission import Mission
 from mmwave_nav.nodes.conversion.missions import mission_message, to_mission
 from mmwave_nav.nodes.support import topics
-from mmwave_nav.nodes.support.map_input import MapInput, check_frame, subscribe_however_sent
+from mmwave_nav.nodes.support.durability import subscribe_however_sent
+from mmwave_nav.nodes.support.map_input import MapInput, check_frame
 from mmwave_nav.nodes.support.stage_node import StageNode
 
 
