@@ -63,9 +63,8 @@ class Mission:
             if not any(each is not None for each in values.values()):
                 raise InputError(f"holds no mission; give any of {', '.join(KEYS)}")
             if (mask := values.get("keep_out_mask")) is not None:
-                values["keep_out_mask"] = Grid.load(
-                    Path(path).parent / Path(str(mask)).expanduser()
-                )
+                mask_file = Path(path).parent / Path(str(mask)).expanduser()
+                values["keep_out_mask"] = Grid.load(mask_file)
             return cls(**values)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None

@@ -100,9 +100,8 @@ def _end(lattice: Lattice, cells: Indices, place: Array) -> int:
     is_near = gaps < gaps.min() + HIDDEN_M
     cells, gaps = cells[is_near], gaps[is_near]
     # A transmitter on furniture is in view of nowhere, but its rim is.
-    rims = (
-        place + (lattice.sites[cells] - place) * np.minimum(FURNITURE_M / (gaps + 1e-9), 1)[:, None]
-    )
+    shares = np.minimum(FURNITURE_M / (gaps + 1e-9), 1)
+    rims = place + shares[:, None] * (lattice.sites[cells] - place)
     is_hidden = ~lattice.terrain.in_view(lattice.sites[cells], rims)
     return int(cells[np.argmin(gaps + HIDDEN_M * is_hidden)])
 

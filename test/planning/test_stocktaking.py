@@ -16,7 +16,7 @@ TANGLE = np.array([(1, 1), (1, 4), (3, 1), (1, 2), (3, 4.3), (5, 4.3), (5, 1.0)]
 TRAIL = points_along(TANGLE, np.arange(0, arc_lengths(TANGLE)[-1], 0.2))
 
 
-def stock(mission=None, place=(5.2, 1.0)):
+def stock(mission=None, place=(5.2, 1.0), trail=TRAIL):
     """A wall at x = 4 m has a door at its top. One at 17 m has none. Some floor is unknown."""
     grid, terrain = room(24.0, 5.0), Terrain(0.2)
     grid.cells[:75, 80:82] = grid.cells[:, 340:342] = 100
@@ -24,7 +24,7 @@ def stock(mission=None, place=(5.2, 1.0)):
     terrain.update(grid)
     terrain.obey(mission or Mission())
     heard = Transmitter("a", State.FOUND, Estimate(np.array(place), np.eye(2)))
-    return take_stock(Lattice(terrain), TRAIL, [heard, Transmitter("b", State.UNHEARD)]), terrain
+    return take_stock(Lattice(terrain), trail, [heard, Transmitter("b", State.UNHEARD)]), terrain
 
 
 def test_it_tells_searched_floor_from_floor_that_was_seen_or_is_out_of_reach():
@@ -60,3 +60,9 @@ def test_the_way_is_the_short_one_and_passes_the_door():
 def test_a_way_ends_where_the_known_floor_does():
     way = stock(place=(18.0, 2.5))[0].ways["a"]
     assert way[-1] == pytest.approx((13.9, 2.5), abs=0.3)
+
+
+@pytest.mark.parametrize("trail", [TRAIL[:1], np.array([[6.5, 1.0]]), np.array([[-90.0, 400.0]])])
+def test_a_robot_that_has_hardly_set_off_or_stands_where_it_should_not(trail):
+    searched, _ = stock(Mission(keep_out=[box(6.0, 0.0, 7.0, 2.0)]), (1e4, -1e4), trail)
+    assert (searched.area_m2(Floor.SEARCHED) > 0) == (trail[0, 0] == 1)
