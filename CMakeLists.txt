@@ -30,6 +30,8 @@ foreach(name
     navigation simulator visualizer page recorder mmwave-nav)
   install(PROGRAMS scripts/executable DESTINATION lib/${PROJECT_NAME} RENAME ${name})
 endforeach()
+# Sourcing the workspace puts bin/ on the PATH.
+install(PROGRAMS scripts/executable DESTINATION bin RENAME mmwave-nav)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

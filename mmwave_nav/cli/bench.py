@@ -15,7 +15,7 @@ from mmwave_nav.benchmarks.search.generated import generate_offices
 from mmwave_nav.benchmarks.search.groups import TOURS, TourTrial, groups, summarize_tours
 from mmwave_nav.benchmarks.search.journal import Journal
 from mmwave_nav.benchmarks.search.report import ReportWriter
-from mmwave_nav.benchmarks.search.runner import cluster, run_trials
+from mmwave_nav.benchmarks.search.runner import hire, run_trials
 from mmwave_nav.benchmarks.search.summary import summarize, tables
 from mmwave_nav.benchmarks.search.trial import SETTINGS, SIGMAS, Trial
 from mmwave_nav.cli import options
@@ -93,8 +93,8 @@ def run(arguments: argparse.Namespace) -> Report:
     in_office = partial(offices.OfficeTrial, troubles=arguments.trouble, hint=arguments.hint)
     kind = in_office if is_office else Trial
     trials = [kind(one, variant, arguments.max_steps) for one in scenarios for variant in variants]
-    with cluster(arguments.scheduler):
-        rows = run_trials(trials, Journal(arguments.out / "journal.jsonl"), arguments.jobs)
+    with hire(arguments.jobs, arguments.scheduler) as workers:
+        rows = run_trials(trials, Journal(arguments.out / "journal.jsonl"), workers)
         summary = summarize(rows)
         source = arguments.scenarios or "generated offices"
         title = f"{len(scenarios)} scenarios of {source}; seeds: {arguments.seeds}"
@@ -105,7 +105,7 @@ def run(arguments: argparse.Namespace) -> Report:
             staging.mkdir()
             write_scenarios(staging / "scenarios.csv", scenarios)
             ReportWriter(staging, trials, rows, arguments.replays).write(
-                "; ".join([title, *arguments.set]), summary, arguments.jobs
+                "; ".join([title, *arguments.set]), summary, workers
             )
     lines = [title]
     for sigma, strategies in summary.items():
@@ -196,8 +196,8 @@ def _tours(
         for group in groups(scenarios, arguments.together, seed)
         for name in names
     ]
-    with cluster(arguments.scheduler):
-        rows = run_trials(trials, Journal(arguments.out / "journal.jsonl"), arguments.jobs)
+    with hire(arguments.jobs, arguments.scheduler) as workers:
+        rows = run_trials(trials, Journal(arguments.out / "journal.jsonl"), workers)
     path, summary = unused_path(arguments.out / "tours.csv"), summarize_tours(rows)
     write_table(path, rows)
     cells = [list(summary[0]), *([str(value) for value in line.values()] for line in summary)]

@@ -93,7 +93,7 @@ class TaskNode(StageNode):
         return GoalResponse.ACCEPT
 
     def _on_cancel(self, handle: ServerGoalHandle) -> CancelResponse:
-        if self._search and self._search.handle == handle:
+        if self._search and self._search.handle == handle and not self._search.outcome:
             self._searches.publish(msg.Search())  # The robot stops now; the result follows.
             self._store.save(replace(self._search.checkpoint, state=Result.CANCELLED))
         return CancelResponse.ACCEPT
@@ -116,7 +116,7 @@ class TaskNode(StageNode):
         self.get_logger().info("search started" if checkpoint is new else "search resumed")
         search.tick(self._steady_time())
         self._announce()
-        return await search.result
+        return await search.result()
 
     def _start_unasked(self) -> None:
         left = self._store.left

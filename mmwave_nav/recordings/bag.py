@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mmwave_nav import limits
 from mmwave_nav.errors import InputError
@@ -12,7 +12,19 @@ from mmwave_nav.files.text import read_text
 from mmwave_nav.recordings.bag_storage import Storage, open_storage, unpacked_message
 from mmwave_nav.recordings.bag_types import typestore
 
-_FILE = re.compile(r"(?P<bag>.*?)(?:_(?P<part>\d+))?\.(?:mcap|db3)(?P<packed>\.zstd?)?")
+_FILE = re.compile(r"(?P<stem>.*)\.(?:mcap|db3)(?P<packed>\.zstd?)?")
+_TIME = r"_\d{4}_\d\d_\d\d-\d\d_\d\d_\d\d"
+_STEM_SINCE_LYRICAL = re.compile(rf"(?P<part>\d+)_(?P<bag>.*){_TIME}")
+_STEM = re.compile(r"(?P<bag>.*?)(?:_(?P<part>\d+))?")
+
+
+class _Part(NamedTuple):
+    """What its name says of one file of a bag. They sort in the order of recording."""
+
+    bag: str
+    number: int
+    is_packed: bool
+    file: Path
 
 
 @contextmanager
@@ -20,7 +32,7 @@ def open_bag(path: Path) -> Iterator["Bag"]:
     """`path` is a bag's folder, its metadata.yaml, or one of its MCAP or SQLite files."""
     source = path.parent if path.name == "metadata.yaml" else path
     if source.is_dir():
-        files, others = _files_in(source), []
+        files, others = [part.file for part in _parts_in(source)], []
         if not files:
             raise InputError(f"{path}: is a folder, but holds no rosbag2")
     else:
@@ -33,26 +45,36 @@ def open_bag(path: Path) -> Iterator["Bag"]:
         raise InputError(f"{path}: {error}") from None
 
 
-def _files_in(folder: Path) -> list[Path]:
+def _part(file: Path) -> _Part | None:
+    if not (name := _FILE.fullmatch(file.name)):
+        return None
+    stem = _STEM_SINCE_LYRICAL.fullmatch(name["stem"]) or _STEM.fullmatch(name["stem"])
+    assert stem
+    return _Part(stem["bag"], int(stem["part"] or -1), bool(name["packed"]), file)
+
+
+def _parts_in(folder: Path) -> list[_Part]:
     """In the order of recording. If metadata.yaml names a bag, files of another are left out."""
-    names = [name for file in folder.iterdir() if (name := _FILE.fullmatch(file.name))]
+    parts = sorted(filter(None, map(_part, folder.iterdir())))
     with suppress(InputError):
         metadata = read_text(folder / "metadata.yaml")
-        listed = {name["bag"] for name in names if name[0] in metadata}
-        names = [name for name in names if name["bag"] in listed] or names
+        listed = {part.bag for part in parts if part.file.name in metadata}
+        parts = [part for part in parts if part.bag in listed] or parts
     # A recorder that was killed while it compressed a file leaves that file as well.
-    names.sort(key=lambda name: not name["packed"])
-    parts = {(name["bag"], int(name["part"] or -1)): folder / name[0] for name in names}
-    return [parts[key] for key in sorted(parts)]
+    plain = {part.file for part in parts if not part.is_packed}
+    return [part for part in parts if part.file.with_suffix("") not in plain]
 
 
 def _other_parts(file: Path) -> list[Path]:
     """Of the split bag that this file is one part of."""
-    own, folder = _FILE.fullmatch(file.name), file.resolve().parent
-    if not own or not (own["bag"] == folder.name or (folder / "metadata.yaml").exists()):
+    own, folder = _part(file), file.resolve().parent
+    if own is None:
         return []
-    names = filter(None, (_FILE.fullmatch(each.name) for each in _files_in(folder)))
-    return [folder / n[0] for n in names if n["bag"] == own["bag"] and n["part"] != own["part"]]
+    is_named_after_it = re.fullmatch(f"{re.escape(own.bag)}({_TIME})?", folder.name)
+    if not (is_named_after_it or (folder / "metadata.yaml").exists()):
+        return []
+    parts = _parts_in(folder)
+    return [part.file for part in parts if part.bag == own.bag and part.number != own.number]
 
 
 class Bag:

@@ -96,7 +96,7 @@ def test_an_interrupted_run_resumes_and_other_settings_are_kept_apart(
     assert again["report"] != resumed["report"]
 
 
-def test_workers_and_a_dask_cluster_give_the_same_rows(scenarios, capsys):
+def test_workers_and_a_dask_cluster_give_the_same_rows(scenarios, capsys, monkeypatch):
     distributed = pytest.importorskip("dask.distributed")
     words = [scenarios, "--strategy", "follow_aoa", "--sigma", "0.35", "--seeds", "2"]
     words += ["--replays", "0", "--max-steps", "12"]
@@ -106,6 +106,7 @@ def test_workers_and_a_dask_cluster_give_the_same_rows(scenarios, capsys):
     settings = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=1, processes=False, **settings) as cluster:
         address = cluster.scheduler_address
+        monkeypatch.delattr("joblib.Parallel")  # Ubuntu's cannot stream results from a cluster.
         assert lengths(bench(capsys, *words, "--scheduler", address, "--out", "dask")) == here
         assert cluster.scheduler.n_tasks >= 4
 

@@ -1,10 +1,12 @@
 """The FindTransmitter action, with the test playing the planner."""
 
+import inspect
 import math
 
 import pytest
 from action_msgs.msg import GoalStatus
 from nodes.rig import Operator
+from rclpy.action.server import ServerGoalHandle
 from std_msgs.msg import String
 
 from mmwave_nav import Outcome
@@ -37,6 +39,27 @@ def test_a_search_that_fails_still_gives_its_estimate(rig):
     rig.decide(outcome=Outcome.UNREACHABLE)
     assert rig.result_of(client) == (GoalStatus.STATUS_ABORTED, "unreachable", False)
     assert client.result.position.x == 1.0
+
+
+@pytest.mark.parametrize("outcome", [Outcome.FOUND, Outcome.UNREACHABLE])
+def test_the_result_is_whole_with_an_rclpy_that_answers_as_the_goal_ends(rig, monkeypatch, outcome):
+    """As 7.1.8 and 7.1.9 do. Their empty answer leaves when the executor next turns."""
+    update_state = ServerGoalHandle._update_state
+
+    def update_and_answer(handle, event):
+        update_state(handle, event)
+        if not handle.is_active:
+            server = handle._action_server
+            empty = server.action_type.Impl.GetResultService.Response(status=handle.status)
+            server._result_futures[bytes(handle.goal_id.uuid)].set_result(empty)
+            ended_in.extend(frame.function for frame in inspect.stack(0))
+
+    ended_in = []
+    monkeypatch.setattr(ServerGoalHandle, "_update_state", update_and_answer)
+    client = rig.begin().search()
+    rig.decide(outcome=outcome, reason="why")
+    assert rig.result_of(client)[1] == outcome and client.result.reason == "why"
+    assert "_execute_goal" in ended_in
 
 
 def test_cancel(rig):

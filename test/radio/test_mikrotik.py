@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -165,3 +166,18 @@ def test_the_routers_script_against_stand_ins_for_its_tools(router, receiver, tm
         assert (tmp_path / "sent").read_bytes().hex(":") == PEER and others
     else:
         assert len(first) == 0 and not (tmp_path / "sent").exists()
+
+
+@pytest.mark.skipif(not shutil.which("ssh"), reason="OpenSSH's client is not installed")
+def test_ssh_takes_the_routers_signatures_and_tells_their_keys_apart():
+    def settings(host):
+        """`-G` prints them, and connects to nothing."""
+        command = ["ssh", "-G", "-F", ROOT / "resource" / "mikrotik" / "ssh_config", host]
+        lines = subprocess.check_output(command, text=True, stdin=subprocess.DEVNULL).splitlines()
+        return dict(line.split(" ", 1) for line in lines)
+
+    robot, peer = settings("mikrotik-robot"), settings("mikrotik-peer")
+    assert robot["hostkeyalias"] != peer["hostkeyalias"]
+    for name in ("hostkeyalgorithms", "pubkeyacceptedalgorithms"):
+        assert "ssh-rsa" in robot[name].split(",") and "ssh-rsa" in peer[name].split(",")
+        assert settings("another")[name] != robot[name]

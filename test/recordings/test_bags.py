@@ -197,16 +197,20 @@ def test_a_compressed_bag_is_read_and_so_is_the_front_of_one_cut_short(tmp_path,
     assert front.poses.tolist() == whole.poses[: len(front)].tolist()
 
 
-def test_a_split_bag_is_read_in_order_whatever_its_metadata_says(tmp_path):
+@pytest.mark.parametrize(
+    "name",
+    ["bag_{}.mcap", "7_2026_05_02-13_32_32_{}.mcap", "{}_bag_2026_05_02-13_32_{:02}.mcap"],
+    ids=["jazzy", "jazzy_with_a_date", "lyrical"],
+)
+def test_a_split_bag_is_read_in_order_whatever_its_metadata_says(tmp_path, name):
     folder = tmp_path / "bag"
-    drive(folder, StoragePlugin.MCAP, steps=range(2)).rename(folder / "bag_0.mcap")
+    files = {part: folder / name.format(part, 59 - part) for part in (0, 2, 10, 11)}
+    drive(folder, StoragePlugin.MCAP, steps=range(2)).rename(files[0])
     for part, steps in ((2, range(2, 4)), (10, range(4, 6))):
-        drive(tmp_path / str(part), StoragePlugin.MCAP, steps=steps).rename(
-            folder / f"bag_{part}.mcap"
-        )
-    (folder / "bag_11.mcap").touch()
+        drive(tmp_path / str(part), StoragePlugin.MCAP, steps=steps).rename(files[part])
+    files[11].touch()
     assert read_bag(folder, DEFAULTS).poses[:, :2].tolist() == [[x, 1] for x in range(6)]
-    one = read_bag(folder / "bag_10.mcap", DEFAULTS)
+    one = read_bag(files[10], DEFAULTS)
     assert one.poses[:, :2].tolist() == [[4, 1], [5, 1]] and "one of 4 files" in one.warnings[0]
 
 

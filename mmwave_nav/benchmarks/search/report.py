@@ -5,7 +5,7 @@ from html import escape
 from pathlib import Path
 
 from mmwave_nav.benchmarks.search.profiles import START_STATES, draw_profile
-from mmwave_nav.benchmarks.search.runner import in_parallel
+from mmwave_nav.benchmarks.search.runner import Workers, in_parallel
 from mmwave_nav.benchmarks.search.summary import Measures, grouped, tables
 from mmwave_nav.benchmarks.search.trial import Row, Trial
 from mmwave_nav.files.csv_file import write_table
@@ -44,7 +44,7 @@ class ReportWriter:
         self._replays = replays
         self._linked: set[int] = set()
 
-    def write(self, title: str, summary: dict[float, dict[str, Measures]], jobs: int) -> None:
+    def write(self, title: str, summary: dict[float, dict[str, Measures]], workers: Workers) -> None:
         hidden = ("index", "step_ms", "confusion")
         columns = [name for name in self._rows[0] if name not in hidden]
         write_table(self._folder / "searches.csv", self._rows, columns)
@@ -55,7 +55,7 @@ class ReportWriter:
         page = _PAGE.format(title=escape(title), body="\n".join(sections))
         (self._folder / "index.html").write_text(page, encoding="utf-8")
         linked = [(index, self._trials[index]) for index in sorted(self._linked)]
-        for index, recorder in in_parallel(_record, linked, jobs, "replays"):
+        for index, recorder in in_parallel(_record, linked, workers, "replays"):
             write_replay(self._folder / _replay_name(index), recorder)
 
     def _section(self, sigma: float, rows: list[Row], measures: dict[str, Measures]) -> str:

@@ -3,7 +3,8 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import joblib
 from tqdm import tqdm
@@ -12,12 +13,18 @@ from mmwave_nav.benchmarks.search.journal import Journal
 from mmwave_nav.benchmarks.search.trial import Row, Trial
 from mmwave_nav.errors import InputError
 
+if TYPE_CHECKING:
+    from dask.distributed import Client
+
 CONNECT_TIMEOUT_S = 10
+
+Workers: TypeAlias = "int | Client"
+"""So many processes on this machine, where -1 is one for each core, or a cluster."""
 
 logger = logging.getLogger(__name__)
 
 
-def run_trials(trials: Sequence[Trial], journal: Journal, jobs: int) -> list[Row]:
+def run_trials(trials: Sequence[Trial], journal: Journal, workers: Workers) -> list[Row]:
     """A row for each trial, in order. Only those that the journal lacks are run."""
     keys = [journal.key(trial) for trial in trials]
     missing = {
@@ -28,27 +35,26 @@ def run_trials(trials: Sequence[Trial], journal: Journal, jobs: int) -> list[Row
         logger.warning("Taking %d of %d searches from %s.", done, len(keys), journal.path)
     if missing:
         next(iter(missing.values())).set_up()  # Compile once here, not in every worker.
-    for key, row in in_parallel(_run, list(missing.items()), jobs, "searches"):
+    for key, row in in_parallel(_run, list(missing.items()), workers, "searches"):
         journal.add(key, row)
     return [journal.rows[key] for key in keys]
 
 
-def in_parallel(task: Callable, arguments: Sequence[tuple], jobs: int, unit: str) -> Iterator[Any]:
+def in_parallel(
+    task: Callable, arguments: Sequence[tuple], workers: Workers, unit: str
+) -> Iterator[Any]:
     """The results as they finish, with a progress bar."""
-    is_old = joblib.__version__.startswith("1.3")  # It can only give them in order.
-    parallel = joblib.Parallel(
-        jobs, batch_size=1, return_as="generator" if is_old else "generator_unordered"
-    )
     if arguments:
-        results = parallel(joblib.delayed(task)(*entry) for entry in arguments)
+        spread = _on_cores if isinstance(workers, int) else _on_cluster
+        results = spread(task, arguments, workers)
         yield from tqdm(results, unit, len(arguments), mininterval=2.0, smoothing=0.0)
 
 
 @contextmanager
-def cluster(scheduler: str | None) -> Iterator[None]:
-    """Send the work to a Dask scheduler, whose workers must see the same files; or keep it here."""
+def hire(jobs: int, scheduler: str | None) -> Iterator[Workers]:
+    """A Dask scheduler's workers, which must see the same files; or else `jobs` of our own."""
     if scheduler is None:
-        yield
+        yield jobs
         return
     try:
         from dask.distributed import Client
@@ -58,8 +64,24 @@ def cluster(scheduler: str | None) -> Iterator[None]:
         client = Client(scheduler, timeout=CONNECT_TIMEOUT_S)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler {scheduler}: {error}") from None
-    with client, joblib.parallel_config("dask"):
-        yield
+    with client:
+        yield client
+
+
+def _on_cores(task: Callable, arguments: Sequence[tuple], jobs: Any) -> Iterator[Any]:
+    is_old = joblib.__version__.startswith("1.3")  # Ubuntu's can only give them in order.
+    parallel = joblib.Parallel(
+        jobs, batch_size=1, return_as="generator" if is_old else "generator_unordered"
+    )
+    return parallel(joblib.delayed(task)(*entry) for entry in arguments)
+
+
+def _on_cluster(task: Callable, arguments: Sequence[tuple], client: Any) -> Iterator[Any]:
+    """Not through joblib, whose Dask backend in 1.3 cannot give results one by one."""
+    from dask.distributed import as_completed
+
+    sent = [client.submit(partial(task, *entry), pure=False) for entry in arguments]
+    return (result for _, result in as_completed(sent, with_results=True))
 
 
 def _run(key: str, trial: Trial) -> tuple[str, Row]:

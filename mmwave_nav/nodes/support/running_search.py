@@ -23,7 +23,7 @@ class RunningSearch:
 
     def __init__(self, handle: ServerGoalHandle, checkpoint: Checkpoint) -> None:
         self.handle, self.checkpoint = handle, checkpoint
-        self.result = Future()
+        self._result = Future()
         self.outcome = ""
         """The goal's. It is empty until that has ended."""
         self.reason = ""
@@ -86,15 +86,22 @@ class RunningSearch:
         self.handle.publish_feedback(self.action.Feedback(**fields))
 
     def end_goal(self, outcome: str, reason: str) -> None:
-        self.outcome, found = outcome, outcome == FindTransmitter.Result.FOUND
+        self.outcome = outcome
+        found = outcome == FindTransmitter.Result.FOUND
+        fields = {"found": found, "outcome": outcome, "reason": reason, **self._findings()}
+        self._result.set_result(self.action.Result(**fields))
+
+    async def result(self) -> Any:
+        """For the execute callback to return. A goal that changes state anywhere else gets an
+        empty result from rclpy 7.1.8 and 7.1.9."""
+        result = await self._result
         if self.handle.is_cancel_requested:
             self.handle.canceled()
-        elif found:
+        elif result.found:
             self.handle.succeed()
         else:
             self.handle.abort()
-        fields = {"found": found, "outcome": outcome, "reason": reason, **self._findings()}
-        self.result.set_result(self.action.Result(**fields))
+        return result
 
     def _findings(self) -> dict[str, Any]:
         """The fields that its action's result and feedback share."""
