@@ -19,7 +19,8 @@ class Standstill:
     """By which a walker's bearing or range changes, in radians or metres a second."""
     SLOWEST_RATE = 0.03
     """Errors that last for seconds look like such a drift."""
-    STANDING_ODDS, WALKING_ODDS = 0.02, 3.0
+    STANDING_ODDS, WALKING_ODDS = 0.006, 3.0
+    """The test ends at either. The first is strict, for a walker who passes is a false find."""
     ENOUGH_SWEEPS = 8
     """From so many, their scatter counts in place of the noise that `receiver` states."""
     LEAST_S, MOST_S = 1.9, 6.0

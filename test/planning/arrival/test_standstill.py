@@ -29,3 +29,11 @@ def test_a_walker_is_told_from_a_tag_that_lies_still(rate, speed, quantity):
 
     right = [drifts(sweep_at, rate, seed) == (speed > 0) for seed in range(20)]
     assert sum(right) >= 18
+
+
+@pytest.mark.parametrize(("sigma", "rate", "most_missed"), [(0.1, 5, 3), (0.35, 10, 15)])
+def test_a_walker_some_metres_off_seldom_passes_for_standing(sigma, rate, most_missed):
+    def sweep_at(time, rng):
+        return Sweep([rng.normal(0.15 * time, sigma)])
+
+    assert sum(not drifts(sweep_at, rate, seed) for seed in range(100)) <= most_missed
