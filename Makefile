@@ -1,17 +1,24 @@
 # Each target sets up what it needs in .venv/, build/ and install/. It uses the ROS that is sourced,
-# or else ROS 2 Jazzy as wheels.
+# or else ROS 2 as wheels.
 
 PYTHON ?= python3
+# Or kilted.
+export WHEELS ?= jazzy
+# Arguments for pytest, such as test/nodes.
+TESTS :=
 SCENARIOS ?= out/homes/dev/scenarios.csv
 # For demo-gazebo. An empty place is the built-in building's own.
 WORLD := apartment
 START :=
 TRANSMITTER :=
 
-PIP := .venv/bin/python -m pip install --quiet --disable-pip-version-check
+WORKSPACE := $(shell realpath --relative-to . -m "$$(WHEELS=$(WHEELS) scripts/workspace)")
+VENV := $(WORKSPACE)/.venv
+PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
 ROS := scripts/with-ros
 WITH_TF := $(ROS) test/nodes/tf_stand_in/with-tf
-PYTEST := $(WITH_TF) python -m pytest
+WITH_STAND_INS := $(WITH_TF) test/nodes/with-stand-in nav2_stand_in nav2_msgs
+PYTEST := $(WITH_STAND_INS) python -m pytest
 GAZEBO := $(WITH_TF) scripts/with-gazebo python -m
 HAS_ROS_GZ := (for name in ros_gz_sim ros_gz_bridge slam_toolbox; do \
 	ros2 pkg prefix $$name || exit; done) > /dev/null 2>&1
@@ -22,8 +29,8 @@ export OMP_NUM_THREADS := 1
 # Or each node would parse all our sources at each start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo demo-gazebo test lint test-hosts test-gazebo bench-nodes bench-latency \
-	bench-gazebo parameters build compile test-setup gazebo-setup clean
+.PHONY: help demo demo-gazebo test lint test-hosts test-gazebo test-stack bench-nodes \
+	bench-latency bench-gazebo parameters build compile test-setup gazebo-setup clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
@@ -42,21 +49,27 @@ demo-gazebo: gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with
 	fi
 
 # Three workers keep two cores busy, since the nodes' tests often wait.
-test: .venv/test.stamp ## Check style and types, and run the tests
+test: $(VENV)/test.stamp ## Check style and types, and run the tests
 	@$(MAKE) --no-print-directory --jobs 2 compile lint test-setup
-	$(PYTEST) -n 3 --dist worksteal --durations 10
+	$(PYTEST) -n 3 --dist worksteal --durations 10 $(TESTS)
 
-lint: .venv/test.stamp ## Check style and types
-	.venv/bin/ruff check
-	.venv/bin/ruff format --check
-	.venv/bin/mypy
+lint: $(VENV)/test.stamp ## Check style and types
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
 
 test-hosts: test-setup compile ## Cut the link to a planner on a second host (needs root)
 	@scripts/apt-install iproute2
 	$(PYTEST) -m hosts test/nodes
 
-test-gazebo: .venv/test.stamp gazebo-setup compile ## Test the robot and four searches in Gazebo
+test-gazebo: $(VENV)/test.stamp gazebo-setup compile ## Test the robot and four searches in Gazebo
 	TEST_GAZEBO=1 $(GAZEBO) pytest test/sim/gazebo/test_closed_loop.py --capture=no -o faulthandler_timeout=0
+
+test-stack: ## Search with slam_toolbox, Nav2 and ros_gz, from the ROS that is sourced
+	@test -n "$(ROS_DISTRO)" || { echo "No ROS is sourced. This needs one with ros2 launch," \
+		"slam_toolbox, nav2_bringup, ros_gz_sim and ros_gz_bridge."; exit 2; }
+	@$(MAKE) --no-print-directory $(VENV)/test.stamp compile
+	$(ROS) python -m pytest -m stack --capture=no -o faulthandler_timeout=0 $(or $(TESTS),test/stack)
 
 bench-nodes: $(SCENARIOS) compile ## Run 20 searches of the list SCENARIOS through the nodes
 	@$(ROS) python -m tools.nodes.searches $< --config config/benchmark.yaml
@@ -67,44 +80,45 @@ bench-gazebo: gazebo-setup compile ## Run ten searches from random starts in Gaz
 bench-latency: compile ## Measure the nodes' start-up time and latency
 	@$(ROS) python -m tools.costs.latency
 
-parameters: .venv/run.stamp ## Write config/mmwave_nav.yaml and docs/parameters.md anew
-	.venv/bin/python -m mmwave_nav.parameters.manual
+parameters: $(VENV)/run.stamp ## Write config/mmwave_nav.yaml and docs/parameters.md anew
+	$(VENV)/bin/python -m mmwave_nav.parameters.manual
 
-build: .venv/run.stamp ## Build the ROS package
+build: $(VENV)/run.stamp ## Build the ROS package
 	@echo "Building the ROS package..."
-	@mkdir -p log
-	@$(ROS) colcon build --paths . > log/make.txt 2>&1 || { cat log/make.txt; exit 1; }
+	@cd $(WORKSPACE) && mkdir -p log && "$(CURDIR)/$(ROS)" colcon build --paths "$(CURDIR)" \
+		> log/make.txt 2>&1 || { cat log/make.txt; exit 1; }
 	@$(ROS) python -c "import mmwave_nav.nodes.support.topics"
 
 # Once here, and not in every node at the same time.
 compile: build
 	@$(ROS) python -c "from mmwave_nav.navigator import warm_up; warm_up()"
 
-test-setup: .venv/test.stamp build
+test-setup: $(VENV)/test.stamp build
 	@scripts/apt-install chromium chromium-driver libsdformat-dev ignition-tools
+	@$(WITH_STAND_INS) true
 
 # Before the build, so that a machine with no way to Gazebo hears of it early.
-gazebo-setup: .venv/run.stamp
+gazebo-setup: $(VENV)/run.stamp
 	@$(HAS_ROS_GZ) || scripts/with-gazebo true
 
 $(SCENARIOS):
 	$(error $@ is missing. Make it with `mmwave-nav homes`, or name another list with SCENARIOS=FILE)
 
-.venv/run.stamp: pyproject.toml scripts/ros-wheels.txt
-	@echo "Installing the Python packages into .venv..."
-	@test -d .venv || $(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) .venv
+$(VENV)/run.stamp: pyproject.toml scripts/$(WHEELS)-wheels.txt scripts/build-wheels.txt
+	@echo "Installing the Python packages into $(VENV)..."
+	@test -d $(VENV) || $(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
 ifdef ROS_DISTRO
 	@$(PIP) --editable . "numpy<2" colcon-common-extensions
 else
-	@$(PIP) --editable . --requirement scripts/ros-wheels.txt
-	@.venv/bin/python scripts/mend_ros_wheels.py
+	@$(PIP) --editable . --requirement scripts/$(WHEELS)-wheels.txt
+	@$(VENV)/bin/python scripts/mend_ros_wheels.py
 endif
 	@touch $@
 
-.venv/test.stamp: .venv/run.stamp
-	@echo "Installing the test tools into .venv..."
+$(VENV)/test.stamp: $(VENV)/run.stamp
+	@echo "Installing the test tools into $(VENV)..."
 	@$(PIP) --editable ".[test,casadi,dask]"
 	@touch $@
 
 clean: ## Remove what the other targets set up
-	rm -rf .venv .gazebo build install log
+	rm -rf .venv .ros .gazebo build install log

@@ -98,8 +98,8 @@
 
     # How a differential drive follows the path, and when it stops.
     follower:
-      # Velocities on `cmd_vel`, goals for Nav2, or the path alone.
-      output: "twist"  # twist, twist_stamped, goal_pose, path; read at start
+      # Velocities on `cmd_vel`, goals for Nav2 by its action or its topic, or the path alone.
+      output: "twist"  # twist, twist_stamped, navigate_to_pose, goal_pose, path; read at start
       # Commands a second.
       rate: 20.0  # 5 to 100 Hz; read at start
       # Top speed.

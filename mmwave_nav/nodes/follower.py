@@ -2,7 +2,7 @@
 
 import math
 import time
-from typing import Any, NamedTuple
+from typing import Any
 
 from std_msgs.msg import Bool, String
 
@@ -10,7 +10,8 @@ import mmwave_nav.msg as msg
 from mmwave_nav.geometry import Pose
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.heartbeats import Heartbeats
-from mmwave_nav.nodes.support.outputs import create_output
+from mmwave_nav.nodes.support.nav2_outputs import ActionOutput, TopicOutput
+from mmwave_nav.nodes.support.outputs import NO_HOLD, Hold, Output, VelocityOutput
 from mmwave_nav.nodes.support.path_input import PathInput
 from mmwave_nav.nodes.support.poses import PoseSource
 from mmwave_nav.nodes.support.scan_input import ScanInput
@@ -21,15 +22,6 @@ WATCHDOG_PERIOD = 0.1
 STOP_REPEATED_FOR = 0.5
 """Seconds of zeros at an end or a pause. Then the follower leaves the base to others."""
 CLOCK_STOPPED = 0.35
-
-
-class Hold(NamedTuple):
-    reason: str
-    is_fault: bool = True
-    """False if another path might be free."""
-
-
-NO_HOLD = Hold("", is_fault=False)
 PAUSED = Hold("paused by the operator", is_fault=False)
 
 
@@ -41,7 +33,7 @@ class FollowerNode(StageNode):
         self.follower = Follower(self.parameters)
         self._poses = PoseSource(self)
         self._scan = ScanInput(self, self._poses)
-        self._output = create_output(self, self.follower)
+        self._output = self._create_output()
         self._pose: Pose | None = None
         self._path = PathInput(self)
         self._closed = False
@@ -63,6 +55,14 @@ class FollowerNode(StageNode):
         self._closed = True
         self._stand(Hold("the follower is shutting down"))
 
+    def _create_output(self) -> Output:
+        choice = self.parameters.follower.output
+        if choice in topics.CMD_VEL:
+            return VelocityOutput(self, self.follower)
+        if choice == "navigate_to_pose":
+            return ActionOutput(self)
+        return TopicOutput(self) if choice == "goal_pose" else Output()
+
     def _on_search(self, search: msg.Search) -> None:
         if (search.id, search.activity) != self._path.orders:
             self._stand(self._hold)
@@ -80,8 +80,7 @@ class FollowerNode(StageNode):
         if hold != NO_HOLD or self._closed or not (self._path.search_id and pose):
             self._stand(hold)
             return
-        self._announce(NO_HOLD)
-        self._output.drive(pose, self._path.decision, self._scan.points)
+        self._announce(self._output.drive(pose, self._path.decision, self._scan.points))
 
     def _reason_to_stand(self, pose: Pose | None, age: float) -> Hold:
         if fault := self._node_doubt() or self._pose_doubt(age) or self._scan.problem:
@@ -100,7 +99,7 @@ class FollowerNode(StageNode):
         if time.monotonic() - self._controlled > CLOCK_STOPPED:
             stopped = "the clock stands still: publish /clock, or unset use_sim_time"
             self._stand(Hold(fault or stopped))
-        elif fault and self._hold == NO_HOLD:
+        elif fault and not self._hold.is_fault:
             self._stand(Hold(fault))
 
     def _stand(self, hold: Hold) -> None:

@@ -4,24 +4,25 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from mmwave_nav.parameters.follower import NAV2_OUTPUTS
 from mmwave_nav.parameters.section import Declaration
 
 ARRIVAL_ROOM = 0.3
 """Metres beyond the robot's edge that it needs, to judge a place from."""
 ONLY_WITH = {
-    ("receiver.source", "serial"): (
+    ("receiver.source", ("serial",)): (
         "receiver.serial_port",
         "receiver.baud_rate",
         "receiver.rts_cts",
     ),
-    ("receiver.source", "udp"): ("receiver.udp_address", "receiver.udp_port"),
-    ("follower.output", "goal_pose"): (
+    ("receiver.source", ("udp",)): ("receiver.udp_address", "receiver.udp_port"),
+    ("follower.output", NAV2_OUTPUTS): (
         "follower.goal_distance",
         "follower.goal_tolerance",
         "follower.goal_yaw_tolerance",
     ),
 }
-"""The parameters that are read only if another has this value."""
+"""The parameters that are read only if another has one of these values."""
 
 Values = Mapping[str, Any]
 
@@ -42,11 +43,9 @@ def doubts(values: Values, declarations: Mapping[str, Declaration]) -> dict[str,
 def _idle(changed: Values, values: Values) -> Iterator[tuple[str, str]]:
     for (switch, wanted), names in ONLY_WITH.items():
         for name in names:
-            if name in changed and values[switch] != wanted:
-                yield (
-                    name,
-                    f"{name} has no effect, since {switch} is {values[switch]}, not {wanted}",
-                )
+            if name in changed and values[switch] not in wanted:
+                cause = f"{switch} is {values[switch]}, not {' or '.join(wanted)}"
+                yield name, f"{name} has no effect, since {cause}"
     least = values["robot.radius"] + ARRIVAL_ROOM
     if changed.get(name := "search.arrival_radius", math.inf) < least - 1e-9:
         yield name, f"{name} is too small for this robot.radius; {least:g} m applies in its place"

@@ -6,6 +6,7 @@ from mmwave_nav.parameters.section import Section, parameter
 
 USUAL_LAG = 0.3
 """Seconds from a command to the motion, for a base behind WiFi or a velocity smoother."""
+NAV2_OUTPUTS = ("navigate_to_pose", "goal_pose")
 _TIMEOUT = (0.05, 10.0)
 
 
@@ -15,8 +16,8 @@ class FollowerParameters(Section):
 
     output: str = parameter(
         "twist",
-        "Velocities on `cmd_vel`, goals for Nav2, or the path alone.",
-        choices=("twist", "twist_stamped", "goal_pose", "path"),
+        "Velocities on `cmd_vel`, goals for Nav2 by its action or its topic, or the path alone.",
+        choices=("twist", "twist_stamped", *NAV2_OUTPUTS, "path"),
         live=False,
     )
     rate: float = parameter(20.0, "Commands a second.", unit="Hz", bounds=(5.0, 100.0), live=False)

@@ -23,7 +23,8 @@ from mmwave_nav.nodes.support.process import BAD_INPUT, FAILED, Runner
 from mmwave_nav.nodes.support.stage_node import StageNode
 
 DOMAINS = range(1, 80)
-SHUTDOWN_TIME = 10.0
+SHUTDOWN_TIME = 15.0
+"""Seconds. `ros2 launch` takes up to 10 to kill what it has started."""
 INTERRUPTED = 130
 Process = subprocess.Popen[bytes]
 Hosted = TypeVar("Hosted", bound=StageNode)
@@ -74,14 +75,15 @@ class Graph:
         self, *roles: str, values: Mapping[str, Any] | None = None, prefix: Sequence[str] = ()
     ) -> Process:
         """Run these nodes in one new process. `prefix` goes before its command."""
-        log = unused_path(self.folder / f"{roles[0]}.log")
         command = [sys.executable, "-m", "mmwave_nav.nodes", *roles, *self._arguments(values)]
+        return self.run(roles[0], *prefix, *command, "--disable-external-lib-logs")
+
+    def run(self, name: str, *command: str) -> Process:
+        """Any program that should live as long as the graph. Its log is called `name`."""
+        log = unused_path(self.folder / f"{name}.log")
         with log.open("wb") as output:
             process = subprocess.Popen(
-                [*prefix, *command, "--disable-external-lib-logs"],
-                env=self.environment,
-                stdout=output,
-                stderr=subprocess.STDOUT,
+                command, env=self.environment, stdout=output, stderr=subprocess.STDOUT
             )
         self._logs[process] = log
         return process
@@ -135,11 +137,15 @@ class Graph:
         self._claim.close()
         self._state.cleanup()
 
-    def _arguments(self, values: Mapping[str, Any] | None) -> list[str]:
+    def parameter_file(self, values: Mapping[str, Any] | None = None) -> Path:
         file = unused_path(self.folder / "parameters.yaml")
         tree = {"/**": {"ros__parameters": {**self.values, **(values or {})}}}
         # ROS takes unquoted text such as "y" or "1e3" for another type.
         file.write_text(json.dumps(tree, indent=2, ensure_ascii=False), encoding="utf-8")
+        return file
+
+    def _arguments(self, values: Mapping[str, Any] | None) -> list[str]:
+        file = self.parameter_file(values)
         remaps = [f"__ns:={self.namespace}", "/clock:=clock", "/tf:=tf", "/tf_static:=tf_static"]
         options = [word for remap in remaps for word in ("--remap", remap)]
         return ["--ros-args", "--params-file", str(file), *options]

@@ -44,7 +44,9 @@ class ReportWriter:
         self._replays = replays
         self._linked: set[int] = set()
 
-    def write(self, title: str, summary: dict[float, dict[str, Measures]], workers: Workers) -> None:
+    def write(
+        self, title: str, summary: dict[float, dict[str, Measures]], workers: Workers
+    ) -> None:
         hidden = ("index", "step_ms", "confusion")
         columns = [name for name in self._rows[0] if name not in hidden]
         write_table(self._folder / "searches.csv", self._rows, columns)

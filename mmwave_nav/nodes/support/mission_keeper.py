@@ -16,6 +16,7 @@ from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.durability import subscribe_however_sent
 from mmwave_nav.nodes.support.map_input import MapInput, check_frame
 from mmwave_nav.nodes.support.stage_node import StageNode
+from mmwave_nav.parameters.follower import NAV2_OUTPUTS
 
 
 class MissionKeeper:
@@ -59,7 +60,7 @@ class MissionKeeper:
 
     def _nav2_caution(self) -> str:
         has_polygons = self.mission.keep_out or self.mission.boundary is not None
-        if not (has_polygons and self._node.parameters.follower.output == "goal_pose"):
+        if not (has_polygons and self._node.parameters.follower.output in NAV2_OUTPUTS):
             return ""
         return (
             "Nav2 plans its own way to each of our goals, and does not know the mission's zones: "

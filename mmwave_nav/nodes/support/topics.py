@@ -85,6 +85,7 @@ TRANSMITTER = Topic("mmwave/transmitter", PoseWithCovarianceStamped, NEWEST)
 POSTERIOR = Topic("mmwave/posterior", OccupancyGrid, LATCHED)
 MISSION = Topic("mmwave/mission", msg.Mission, LATCHED)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, QUEUED)
+NAVIGATE_TO_POSE = "navigate_to_pose"
 FIND_TRANSMITTER = "find_transmitter"
 FIND_TRANSMITTERS = "find_transmitters"
 PAUSE = "mmwave/pause"
