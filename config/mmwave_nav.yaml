@@ -303,7 +303,7 @@
     recovery:
       # Moving this far counts as progress.
       required_movement_radius: 0.1  # 0.01 to 2 m
-      # After driving this long with no progress, the way counts as blocked.
+      # After driving this long with no progress, the way counts as blocked. Nav2 gets 10 s more.
       movement_time_allowance: 3.0  # 0.5 to 3600 s
       # How long to wait for a way to clear before taking a much longer one.
       wait: 5.0  # 0 to 3600 s

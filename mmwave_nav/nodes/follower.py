@@ -2,7 +2,7 @@
 
 import math
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 from std_msgs.msg import Bool, String
 
@@ -11,7 +11,7 @@ from mmwave_nav.geometry import Pose
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.heartbeats import Heartbeats
 from mmwave_nav.nodes.support.nav2_outputs import ActionOutput, TopicOutput
-from mmwave_nav.nodes.support.outputs import NO_HOLD, Hold, Output, VelocityOutput
+from mmwave_nav.nodes.support.outputs import Output, VelocityOutput
 from mmwave_nav.nodes.support.path_input import PathInput
 from mmwave_nav.nodes.support.poses import PoseSource
 from mmwave_nav.nodes.support.scan_input import ScanInput
@@ -22,6 +22,15 @@ WATCHDOG_PERIOD = 0.1
 STOP_REPEATED_FOR = 0.5
 """Seconds of zeros at an end or a pause. Then the follower leaves the base to others."""
 CLOCK_STOPPED = 0.35
+
+
+class Hold(NamedTuple):
+    reason: str
+    is_fault: bool = True
+    """False if another path might be free."""
+
+
+NO_HOLD = Hold("", is_fault=False)
 PAUSED = Hold("paused by the operator", is_fault=False)
 
 
@@ -80,14 +89,15 @@ class FollowerNode(StageNode):
         if hold != NO_HOLD or self._closed or not (self._path.search_id and pose):
             self._stand(hold)
             return
-        self._announce(self._output.drive(pose, self._path.decision, self._scan.points))
+        refusal = self._output.drive(pose, self._path.decision, self._scan.points)
+        self._announce(Hold(refusal, is_fault=False))
 
     def _reason_to_stand(self, pose: Pose | None, age: float) -> Hold:
         if fault := self._node_doubt() or self._pose_doubt(age) or self._scan.problem:
             return Hold(fault)
         if not (self._path.search_id and pose):
             return PAUSED if self._path.is_paused else NO_HOLD
-        if fault := self._path.problem():
+        if fault := self._path.problem() or self._output.fault(pose):
             return Hold(fault)
         if obstruction := self._obstruction(pose):
             return Hold(obstruction.value, is_fault=False)

@@ -12,7 +12,12 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.parameters.doubts import ARRIVAL_ROOM, doubts
 from mmwave_nav.parameters.estimation import BankParameters, BeliefParameters, ClassifierParameters
 from mmwave_nav.parameters.file import read_parameter_file
-from mmwave_nav.parameters.follower import USUAL_LAG, FollowerParameters
+from mmwave_nav.parameters.follower import (
+    NAV2_ALLOWANCE,
+    NAV2_OUTPUTS,
+    USUAL_LAG,
+    FollowerParameters,
+)
 from mmwave_nav.parameters.mapping import CircleParameters, WallParameters
 from mmwave_nav.parameters.page import PageParameters
 from mmwave_nav.parameters.paper import PaperParameters
@@ -55,6 +60,12 @@ class Parameters:
     def arrival_radius(self) -> float:
         """The one in force."""
         return max(self.search.arrival_radius, self.robot.radius + ARRIVAL_ROOM)
+
+    @property
+    def movement_time_allowance(self) -> float:
+        """The one in force."""
+        is_behind_nav2 = self.follower.output in NAV2_OUTPUTS
+        return self.recovery.movement_time_allowance + (NAV2_ALLOWANCE if is_behind_nav2 else 0.0)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Parameters":

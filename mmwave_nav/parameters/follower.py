@@ -7,6 +7,8 @@ from mmwave_nav.parameters.section import Section, parameter
 USUAL_LAG = 0.3
 """Seconds from a command to the motion, for a base behind WiFi or a velocity smoother."""
 NAV2_OUTPUTS = ("navigate_to_pose", "goal_pose")
+NAV2_ALLOWANCE = 10.0
+"""Seconds that Nav2's own progress checker waits. Its stock controller often creeps for several."""
 _TIMEOUT = (0.05, 10.0)
 
 

@@ -17,7 +17,7 @@ READS: dict[str, tuple[str, ...]] = {
     "map_converter": ("walls.", "ros.map_"),
     "planner": (
         *("search.", "paper.", "trajectory.", "circles.", "recovery.", "robot.", "ros.map_"),
-        *("follower.max_speed", "follower.max_turn_rate"),
+        *("follower.max_speed", "follower.max_turn_rate", "follower.output"),
         *_SENSOR_MODEL,
     ),
     "follower": ("follower.", "robot.radius", "ros.pose_source", *_FRAMES),

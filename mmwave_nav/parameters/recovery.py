@@ -14,7 +14,7 @@ class RecoveryParameters(Section):
     )
     movement_time_allowance: float = parameter(
         3.0,
-        "After driving this long with no progress, the way counts as blocked.",
+        "After driving this long with no progress, the way counts as blocked. Nav2 gets 10 s more.",
         unit="s",
         bounds=(0.5, 3600.0),
     )

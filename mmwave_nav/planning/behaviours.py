@@ -304,7 +304,7 @@ def _drive(
     """To the end of a short path, or until there is no more headway: a base may stop short, as Nav2
     does. The progress checker has time to notice first if it does not move at all."""
     terrain = context.costmap.terrain
-    patience = context.parameters.recovery.movement_time_allowance + TURNING_S
+    patience = context.parameters.movement_time_allowance + TURNING_S
     least_left_m = math.inf
     seconds = patience
     while seconds > 0:

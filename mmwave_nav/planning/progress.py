@@ -102,7 +102,7 @@ class ProgressChecker:
     ) -> Failure | None:
         """Moves count with their sign, along the path or along the robot's heading. When its wheels
         slip, odometry runs on and SLAM keeps pulling the pose back, and that adds up to nothing."""
-        allowance = parameters.recovery.movement_time_allowance
+        allowance = parameters.movement_time_allowance
         required = min(
             parameters.recovery.required_movement_radius,
             self.SLOWEST_SHARE * parameters.follower.max_speed * allowance,

@@ -1,4 +1,4 @@
-"""Nav2's stock tree on Jazzy, as far as a client can tell, with a controller that drives straight."""
+"""Nav2's stock tree on Jazzy, as a client sees it, with a controller that drives straight."""
 
 import math
 
@@ -26,10 +26,10 @@ class Nav2(Rig):
 
     role = "nav2"
 
-    def __init__(self, graph, **options):
+    def __init__(self, graph, is_active=True, **options):
         super().__init__(graph, **options)
         self.goals, self.endings = [], []
-        self.is_active, self.error_of = True, lambda goal: 0
+        self.is_active, self.error_of = is_active, lambda goal: 0
         self._goal = self._planned = self._ending = None
         self._planned_at = -math.inf
         self.subscribe(topics.GOAL_POSE, self._take)

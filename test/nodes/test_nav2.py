@@ -116,17 +116,21 @@ def test_a_failure_is_told_and_the_goal_is_tried_again(rig):
 
 
 @needs_action
-def test_a_nav2_that_is_missing_or_inactive_is_a_fault(rig):
+def test_a_nav2_that_is_missing_or_inactive_is_a_fault_for_as_long_as_that_lasts(rig):
     faults = rig.listen(topics.FAULT)
     rig.begin(output="navigate_to_pose")
     rig.wait_for_diagnosis(
         "follower", "nothing serves the action /trial/navigate_to_pose", rig.step
     )
-    rig.decision, path = None, rig.decision
-    rig.nav2 = Nav2.on(rig.graph)
-    rig.nav2.is_active, rig.decision = False, path
+    rig.nav2 = Nav2.on(rig.graph, is_active=False)
     rig.wait_for_hold("Nav2 rejects goals")
-    assert faults[-1].data
+    rig.decision, told = Decision(), len(rig.holds)  # As the planner answers a fault.
+    for _ in range(30):
+        rig.roll()
+    assert len(rig.holds) == told and faults[-1].data
+    rig.nav2.is_active = True
+    rig.wait(lambda: rig.holds[-1].data == "", rig.roll)
+    assert rig.pose == Pose(0.0, 0.0)
 
 
 @pytest.mark.parametrize("output", OUTPUTS)

@@ -14,6 +14,7 @@ from dataclasses import replace
 from geometry_msgs.msg import Point, PointStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header, String
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -49,6 +50,7 @@ from tools.nodes.graph import Graph
 LAYOUT_FILE = Path(__file__).parents[2] / "config" / "mmwave_nav.rviz"
 MANAGER = yaml.safe_load(LAYOUT_FILE.read_text())["Visualization Manager"]
 TYPES = {
+    "rviz_default_plugins/LaserScan": LaserScan,
     "rviz_default_plugins/Map": OccupancyGrid,
     "rviz_default_plugins/MarkerArray": MarkerArray,
     "rviz_default_plugins/SetInitialPose": PoseWithCovarianceStamped,
@@ -77,7 +79,7 @@ def topic_of(entry):
     return Topic(settings["Value"], TYPES[entry["Class"]], qos)
 
 
-DISPLAYS = [topic_of(display) for display in MANAGER["Displays"]]
+DISPLAYS = [topic_of(display) for display in MANAGER["Displays"] if "Topic" in display]
 TOOLS = {topic_of(tool).type: topic_of(tool) for tool in MANAGER["Tools"] if "Topic" in tool}
 
 
@@ -168,6 +170,7 @@ def test_every_display_is_published_with_its_type_and_a_compatible_qos(graph):
     )
     assert {topic.name for topic in DISPLAYS} >= {topic.name for topic in MARKERS.values()}
     assert MANAGER["Global Options"]["Fixed Frame"] == rviz.parameters.ros.map_frame
+    assert MANAGER["Views"]["Current"]["Target Frame"] == rviz.parameters.ros.base_frame
 
 
 def test_markers_stand_where_their_things_are(rviz):
@@ -202,6 +205,8 @@ def test_old_markers_go_and_the_status_follows_the_search(graph, rviz):
     graph.wait_until(lambda: not rviz.markers("rays"), PATIENCE, "the rays to go")
     send(graph, rviz, topics.HOLD, String(data="no scan"))
     wait_for_status("stopped: no scan")
+    send(graph, rviz, topics.HOLD, String(data="no pose " * 8))
+    wait_for_status(f"stopped:{' no pose' * 5}\n{' '.join(['no pose'] * 3)}")
     send(graph, rviz, topics.SEARCH, msg.Search())
     wait_for_status("idle: waiting for a FindTransmitter goal")
     graph.wait_until(lambda: not rviz.markers("plan"), PATIENCE, "the cancelled plan to go")

@@ -95,3 +95,14 @@ def test_a_bump_in_the_only_way_is_tried_again():
     floor.until(floor.time + 10)
     floor.panes.clear()
     assert floor.until(floor.time + 150).arrived and floor.is_there
+
+
+@pytest.mark.parametrize(("output", "is_blamed"), [("twist", True), ("navigate_to_pose", False)])
+def test_nav2_may_creep_in_a_doorway_without_an_obstacle_being_marked_there(output, is_blamed):
+    navigator = Navigator(PARAMETERS.updated({"follower.output": output}))
+    floor = Floor(corridor(), START, TRANSMITTER, navigator=navigator)
+    floor.until(6.0)
+    floor.hold(9.0)
+    assert (Failure.PUSHING in {each.failure for each in floor.decisions}) == is_blamed
+    floor.hold(6.0)
+    assert Failure.PUSHING in {each.failure for each in floor.decisions}

@@ -26,7 +26,7 @@ from mmwave_nav.visualization.style import (
 )
 
 Markers = Iterator[Marker]
-STATUS_OFFSET = np.array([0.0, 0.8])
+STATUS_OFFSET = np.array([0.0, 1.0])
 TAG_OFFSET = np.array([0.0, 0.4])
 ROBOT_RADIUS = 0.15
 
@@ -118,7 +118,7 @@ def zones(message: msg.Mission) -> Markers:
 def searched(message: msg.SearchedFloor) -> Markers:
     floor = to_searched_floor(message).floor
     for kind, colour in FLOOR_COLOURS.items():
-        yield from markers.cells(floor, floor.cells == kind, colour, 0.35)
+        yield from markers.cells(floor, floor.cells == kind, colour, 0.2)
 
 
 def true_transmitter(first: PointStamped, everyone: PoseArray | None) -> Markers:
@@ -135,7 +135,7 @@ def status(
     decision: msg.Decision | None,
     hold: String | None,
 ) -> Markers:
-    """One line, beside the robot."""
+    """Beside the robot."""
     last = messages.to_decision(decision) if decision and _is_current(decision, search) else None
     idle = search is not None and not search.id
     if idle and decision and (ending := messages.to_decision(decision)).finished:

@@ -1,5 +1,6 @@
 """The few kinds of marker that our displays are made of. The visualizer names and frames them."""
 
+import textwrap
 from collections.abc import Iterator
 
 import numpy as np
@@ -20,6 +21,8 @@ TEXT_HEIGHT = 1.0
 """Metres above the floor, so that nothing covers it when seen from above."""
 SPACE_WIDTH = 0.5
 """As a share of the text's height. RViz 2 takes it from `scale.x`, and makes it a metre for 0."""
+TEXT_COLUMNS = 50
+"""RViz does not break lines, and a reason may be wider than the building."""
 
 
 def segments(ends: ArrayLike, colour: str, width: float, opacity: float = 1.0) -> Marker:
@@ -60,6 +63,7 @@ def cells(grid: Grid, chosen: Mask, colour: str, opacity: float) -> Iterator[Mar
 
 def text(words: str, at: Array, colour: str, size: float) -> Marker:
     scale = SPACE_WIDTH * size, 0, size
+    words = textwrap.fill(words, TEXT_COLUMNS)
     marker = _marker(Marker.TEXT_VIEW_FACING, colour, 1.0, scale, Pose(*at), text=words)
     marker.pose.position.z = TEXT_HEIGHT
     return marker

@@ -15,7 +15,6 @@ from mmwave_nav.errors import InputError
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
 
-REJECTED = "Nav2 rejects goals: its bt_navigator is not active, or serves another navigator"
 ERRORS = {
     102: "its controller lacks a transform",
     104: "its controller has lost patience",
@@ -42,6 +41,7 @@ class Nav2Client:
             raise InputError("follower.output navigate_to_pose needs Nav2's nav2_msgs") from None
         self.is_busy = False
         """Whether the last goal has yet to end."""
+        self.is_rejecting = False
         self.failure = ""
         """Why the last goal that ended was not reached."""
         self._goal_id = UUID()
@@ -69,8 +69,9 @@ class Nav2Client:
             self._cancel.call_async(CancelGoal.Request())
 
     def _on_answer(self, goal_id: UUID, answer: Future) -> None:
-        if not answer.result().accepted:
-            self._end(goal_id, REJECTED)
+        self.is_rejecting = not answer.result().accepted
+        if self.is_rejecting:
+            self._end(goal_id, "")
             return
         ended = self._result.call_async(self._types.GetResultService.Request(goal_id=goal_id))
         ended.add_done_callback(lambda done: self._end(goal_id, _failure(done.result())))

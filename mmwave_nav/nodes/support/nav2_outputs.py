@@ -9,15 +9,16 @@ from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.nodes.conversion.standard_messages import pose_message
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
-from mmwave_nav.nodes.support.nav2_client import REJECTED, Nav2Client
-from mmwave_nav.nodes.support.outputs import NO_HOLD, Hold, Output
+from mmwave_nav.nodes.support.nav2_client import Nav2Client
+from mmwave_nav.nodes.support.outputs import Output
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning import waypoints
 from mmwave_nav.planning.decision import Decision
 
 GOAL_PERIOD, GOAL_REPEAT = 1.0, 5.0
 """Least and most seconds between goals. Nav2 plans once a second; the repeat revives a lost one."""
-OFF_MAP = Hold("the path leaves the map, and Nav2 does not drive there", is_fault=False)
+OFF_MAP = "the path leaves the map, and Nav2 does not drive there"
+REJECTING = "Nav2 rejects goals: its bt_navigator is not active, or serves another navigator"
 
 
 class GoalOutput(Output):
@@ -30,7 +31,7 @@ class GoalOutput(Output):
         """The last one sent, unless the robot has been stopped since."""
         self._sent = -math.inf
 
-    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> Hold:
+    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> str:
         limits = self._node.parameters.follower
         if len(decision.path):
             wanted = waypoints.goal_along(pose, decision.path, limits)
@@ -38,14 +39,14 @@ class GoalOutput(Output):
             wanted = waypoints.goal_facing(pose, decision.heading, limits)
         if wanted is None:
             self.stop(pose)
-            return NO_HOLD
+            return ""
         goal = waypoints.onto_map(wanted, self._map.grid) if self._map.grid else wanted
         if math.dist(goal[:2], pose[:2]) < limits.goal_tolerance < math.dist(wanted[:2], pose[:2]):
             self.stop(pose)
             return OFF_MAP
         return self._pursue(goal, pose)
 
-    def _pursue(self, goal: Pose, pose: Pose) -> Hold:
+    def _pursue(self, goal: Pose, pose: Pose) -> str:
         raise NotImplementedError
 
     @property
@@ -77,10 +78,10 @@ class TopicOutput(GoalOutput):
             self._publisher.publish(self._adopt(pose))
             self._goal = None
 
-    def _pursue(self, goal: Pose, pose: Pose) -> Hold:
+    def _pursue(self, goal: Pose, pose: Pose) -> str:
         if self._is_due(goal, pose):
             self._publisher.publish(self._adopt(goal))
-        return NO_HOLD
+        return ""
 
     def _wiring_problem(self) -> str:
         if self._publisher.get_subscription_count():
@@ -104,16 +105,23 @@ class ActionOutput(GoalOutput):
         self._cancelled = -math.inf
         node.health.watch(self._wiring_problem)
 
+    def fault(self, pose: Pose) -> str:
+        if not self._nav2.is_served or not self._nav2.is_rejecting:
+            return self._wiring_problem()
+        if (
+            self._waited > GOAL_PERIOD
+        ):  # Only a goal tells when that is over. This one moves nothing.
+            self._nav2.send(self._adopt(pose))
+        return REJECTING
+
     def stop(self, pose: Pose | None) -> None:
         self._goal = None
         if time.monotonic() > self._cancelled + self.CANCEL_PERIOD:
             self._cancelled = time.monotonic()
             self._nav2.cancel_all()
 
-    def _pursue(self, goal: Pose, pose: Pose) -> Hold:
+    def _pursue(self, goal: Pose, pose: Pose) -> str:
         nav2, limits = self._nav2, self._node.parameters.follower
-        if problem := self._wiring_problem():
-            return Hold(problem)
         if not nav2.is_busy:
             is_due = not nav2.failure or self._waited > GOAL_PERIOD
         elif self._goal is None or waypoints.leads_astray(self._goal, goal, pose, limits):
@@ -126,7 +134,7 @@ class ActionOutput(GoalOutput):
             self._cancelled = -math.inf
         if self._waited > self.FAILURE_LASTS and nav2.is_busy:
             nav2.failure = ""
-        return Hold(nav2.failure, is_fault=nav2.failure == REJECTED)
+        return nav2.failure
 
     def _wiring_problem(self) -> str:
         if self._nav2.is_served:

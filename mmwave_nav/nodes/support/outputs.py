@@ -1,7 +1,5 @@
 """What moves the robot for the follower, and the usual one: velocities for its base."""
 
-from typing import NamedTuple
-
 from geometry_msgs.msg import Twist, TwistStamped
 
 from mmwave_nav.geometry import Array, Pose
@@ -13,26 +11,19 @@ from mmwave_nav.planning.follower import Follower, Velocity
 from mmwave_nav.planning.lag import LagPredictor
 
 
-class Hold(NamedTuple):
-    """Why the robot stands."""
-
-    reason: str
-    is_fault: bool = True
-    """False if another path might be free."""
-
-
-NO_HOLD = Hold("", is_fault=False)
-
-
 class Output:
     """Moves nothing: another controller follows the planner's path."""
 
     def observe(self, stamp: float, pose: Pose) -> None:
         """Called with each pose, whether the robot drives or not."""
 
-    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> Hold:
-        """Called at the follower's rate while the robot may move. Gives why it will not."""
-        return NO_HOLD
+    def fault(self, pose: Pose) -> str:
+        """Why it could follow no path at all. Called at the follower's rate during a search."""
+        return ""
+
+    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> str:
+        """Called while the robot may move. Gives why it cannot follow this path, if it cannot."""
+        return ""
 
     def stop(self, pose: Pose | None) -> None:
         """Called again and again while the robot must stand."""
@@ -50,11 +41,11 @@ class VelocityOutput(Output):
     def observe(self, stamp: float, pose: Pose) -> None:
         self._predictor.note_pose(stamp, pose)
 
-    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> Hold:
+    def drive(self, pose: Pose, decision: Decision, obstacles: Array) -> str:
         soon = self._predictor.predict(self._node.now())
         period = 1 / self._node.parameters.follower.rate
         self._send(self._follower.command(soon, decision.path, decision.heading, obstacles, period))
-        return NO_HOLD
+        return ""
 
     def stop(self, pose: Pose | None) -> None:
         self._send(self._follower.stop())

@@ -1,0 +1,111 @@
+"""Whole searches with upstream's own programs, started and commanded as a user would."""
+
+import math
+import os
+import re
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from ament_index_python import get_packages_with_prefixes
+from nodes.rig import Rig
+
+from mmwave_nav import Parameters
+from mmwave_nav.nodes.conversion.standard_messages import to_pose
+from mmwave_nav.nodes.simulator import SimulatorNode
+from mmwave_nav.nodes.support import topics
+from tools.nodes.graph import Graph
+from tools.nodes.trial import START_TIME
+
+pytestmark = pytest.mark.stack
+
+SLAM_LAUNCH = str(Path(__file__).with_name("slam.launch.xml"))
+BASICS = ["ros2launch", "ros2action", "launch_xml", "tf2_ros", "slam_toolbox"]
+NAV2 = ["nav2_bringup", *re.findall(r'pkg="(nav2_\w+)"', Path(SLAM_LAUNCH).read_text())]
+TIME_LIMIT = 400
+NAV2_ROBOT = {"follower.output": "navigate_to_pose", "robot.radius": 0.22}
+"""That is the radius in Nav2's stock parameters."""
+
+
+def require(*packages):
+    missing = [name for name in (*BASICS, *packages) if name not in get_packages_with_prefixes()]
+    missing += [] if shutil.which("ros2") else ["ros2cli"]
+    if missing:
+        pytest.fail(f"the sourced ROS lacks {', '.join(missing)}", pytrace=False)
+
+
+@pytest.fixture
+def graph(tmp_path):
+    with Graph({"ros.findings_folder": str(tmp_path / "findings")}, tmp_path, "/") as graph:
+        graph.environment |= {"GZ_PARTITION": f"stack{os.getpid()}", "ROS_LOG_DIR": str(tmp_path)}
+        yield graph
+
+
+def launch(graph, *arguments, values=None):
+    settings = f"params_file:={graph.parameter_file(values)}"
+    return graph.run("launch", "ros2", "launch", "--noninteractive", *arguments, settings)
+
+
+def search(graph, launched):
+    """What `ros2 action` prints of it."""
+    action = topics.FIND_TRANSMITTER, "mmwave_nav/action/FindTransmitter"
+    command = ["ros2", "action", "send_goal", *action, f"{{time_limit: {TIME_LIMIT}}}"]
+    goal = subprocess.Popen(command, env=graph.environment, text=True, stdout=subprocess.PIPE)
+
+    def has_ended():
+        time.sleep(1.0)  # The robot needs the processor more than this does.
+        assert not re.findall(r"process has died.*|Aborting bringup", graph.log(launched))
+        return goal.poll() is not None
+
+    with goal:
+        try:
+            graph.wait_until(has_ended, START_TIME + 3 * TIME_LIMIT, "the search to end")
+        finally:
+            goal.kill()
+        return goal.stdout.read()
+
+
+def assert_ends_cleanly(graph, process):
+    graph.end(process)
+    assert process.wait(30) == 0
+    assert not re.findall(r"process has died .*lib/mmwave_nav/\w+", graph.log(process))
+
+
+@pytest.mark.parametrize("driver", ["follower", "nav2"])
+def test_a_search_on_slam_toolboxs_map(graph, driver):
+    has_nav2 = driver == "nav2"
+    require(*NAV2 * has_nav2)
+    # Our simulator is the base, the lidar and the radio. What it calls the map is odometry here.
+    base = {"use_sim_time": True, "ros.map_frame": "odom", "sim.body_radius": 0.17}
+
+    def without_its_map(cli_args, **options):
+        return SimulatorNode(cli_args=[*cli_args, "--remap", "map:=unused_map"], **options)
+
+    simulator = graph.host(without_its_map, base).simulator
+    process = launch(graph, SLAM_LAUNCH, f"nav2:={has_nav2}", values=NAV2_ROBOT if has_nav2 else {})
+    printed = search(graph, process)
+
+    robot, gap = simulator.robot, math.dist(simulator.pose[:2], simulator.transmitter)
+    print(f"\n{driver}: {robot.driven_m:.1f} m, stopped {gap:.2f} m from the transmitter")
+    assert "outcome: found" in printed and "SUCCEEDED" in printed, printed
+    assert simulator.at_transmitter and robot.collisions == 0
+    assert_ends_cleanly(graph, process)
+
+
+def test_a_search_in_gazebo(graph, tmp_path):
+    require("ros_gz_sim", "ros_gz_bridge")
+    truth = Rig.on(graph)
+    poses, transmitters = truth.listen(topics.TRUE_POSE), truth.listen(topics.TRUE_TRANSMITTER)
+    windowless = "gui:=false", "rviz:=false"
+    process = launch(graph, "mmwave_nav", "gazebo.launch.xml", *windowless, "autostart:=false")
+    printed = search(graph, process)
+
+    track = [to_pose(each.pose.pose.position, each.pose.pose.orientation)[:2] for each in poses]
+    gap = math.dist(track[-1], (transmitters[-1].point.x, transmitters[-1].point.y))
+    driven_m = sum(map(math.dist, track, track[1:]))
+    print(f"\ngazebo: {driven_m:.1f} m, stopped {gap:.2f} m from the transmitter")
+    assert "outcome: found" in printed and gap <= Parameters().arrival_radius, printed
+    assert_ends_cleanly(graph, process)
+    assert list(tmp_path.glob("findings/**/report.html"))
