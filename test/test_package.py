@@ -2,6 +2,7 @@
 
 import ast
 import re
+import shlex
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -58,6 +59,37 @@ def test_package_xml_has_a_key_for_every_import_and_launched_package():
     assert {
         name for name in needed if not {ROSDEP_KEYS.get(name, name), f"python3-{name}"} & keys
     } == set()
+
+
+def install_lines():
+    page = (ROOT / "docs" / "real-robot.md").read_text(encoding="utf-8")
+    block = re.search(r"```bash\n(.*?)```", page, re.DOTALL)[1]
+    return [line.partition("  #")[0].strip() for line in block.splitlines()]
+
+
+def test_the_manuals_install_brings_every_dependency_within_its_bounds():
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    needed = re.findall(
+        r'^    "([^";]+)', project.partition("\ndependencies")[2].split("]\n")[0], re.M
+    )
+    by_pip = shlex.split(next(line for line in install_lines() if line.startswith("pip install")))
+    keys = {each.text for each in PACKAGE_XML.iter("exec_depend")} - {"python3-numba"}
+    in_ubuntu = {"pillow": "pil", "pyserial": "serial", "pyyaml": "yaml", "scikit-learn": "sklearn"}
+    in_ubuntu["contourpy"] = "matplotlib"
+    names = {each: re.match(r"[\w.-]+", each)[0] for each in needed}
+    lacking = [
+        each
+        for each, name in names.items()
+        if each not in by_pip and f"python3-{in_ubuntu.get(name, name)}" not in keys
+    ]
+    assert len(needed) > 10 and not lacking
+
+
+def test_the_dockerfile_follows_the_manuals_install():
+    dockerfile = (ROOT / "Dockerfile").read_text(encoding="utf-8")
+    steps = [step for line in install_lines() for step in line.split(" && ")]
+    left_out = [step for step in steps if step not in dockerfile]
+    assert left_out == ["cd ~/ws", "sudo apt install python3-venv"]
 
 
 def test_the_versions_agree():

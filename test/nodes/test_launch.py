@@ -2,6 +2,7 @@
 
 import os
 import re
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -26,6 +27,13 @@ def test_the_executables_are_installed_and_every_node_is_started():
     assert started == {*NODES, "navigation"}
     folder = Path(get_package_prefix("mmwave_nav"), "lib", "mmwave_nav")
     assert all(os.access(folder / name, os.X_OK) for name in started)
+
+
+def test_sourcing_the_workspace_puts_the_command_on_the_path():
+    setup = Path(get_package_prefix("mmwave_nav"), "share", "mmwave_nav", "local_setup.bash")
+    command = ["bash", "-c", 'source "$0" && command -v mmwave-nav', setup]
+    found = subprocess.check_output(command, env={"PATH": os.defpath}, text=True)
+    assert Path(found.strip()).parent.parent == setup.parents[2]
 
 
 @pytest.mark.parametrize("path", [ROBOT, SIM], ids=["robot", "sim"])

@@ -206,7 +206,7 @@ def test_old_markers_go_and_the_status_follows_the_search(graph, rviz):
     send(graph, rviz, topics.HOLD, String(data="no scan"))
     wait_for_status("stopped: no scan")
     send(graph, rviz, topics.HOLD, String(data="no pose " * 8))
-    wait_for_status(f"stopped:{' no pose' * 5}\n{' '.join(['no pose'] * 3)}")
+    wait_for_status(f"stopped:{' no pose' * 6}\nno pose no pose")
     send(graph, rviz, topics.SEARCH, msg.Search())
     wait_for_status("idle: waiting for a FindTransmitter goal")
     graph.wait_until(lambda: not rviz.markers("plan"), PATIENCE, "the cancelled plan to go")

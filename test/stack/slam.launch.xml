@@ -4,10 +4,12 @@
 <launch>
   <arg name="nav2" default="false"/>
 
+  <node pkg="tf2_ros" exec="static_transform_publisher"
+        args="--frame-id base_link --child-frame-id base_footprint"/>
   <group>
     <include file="$(find-pkg-share slam_toolbox)/launch/online_async_launch.py">
       <arg name="use_sim_time" value="true"/>
-      <arg name="slam_params_file" value="$(find-pkg-share mmwave_nav)/config/gazebo_slam.yaml"/>
+      <arg name="slam_params_file" value="$(find-pkg-share mmwave_nav)/config/turtlebot3_slam.yaml"/>
     </include>
   </group>
 
@@ -15,8 +17,6 @@
   <group if="$(var nav2)">
     <set_parameters_from_file filename="$(find-pkg-share nav2_bringup)/params/nav2_params.yaml"/>
     <set_parameter name="use_sim_time" value="true"/>
-    <node pkg="tf2_ros" exec="static_transform_publisher"
-          args="--frame-id base_link --child-frame-id base_footprint"/>
     <node pkg="nav2_planner" exec="planner_server"/>
     <node pkg="nav2_bt_navigator" exec="bt_navigator">
       <!-- On a small, busy computer the servers often need more than the stock 20 ms to answer. -->

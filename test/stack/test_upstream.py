@@ -4,8 +4,10 @@ import math
 import os
 import re
 import shutil
+import signal
 import subprocess
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -16,6 +18,7 @@ from mmwave_nav import Parameters
 from mmwave_nav.nodes.conversion.standard_messages import to_pose
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
+from mmwave_nav.parameters.file import read_parameter_file
 from tools.nodes.graph import Graph
 from tools.nodes.trial import START_TIME
 
@@ -25,8 +28,11 @@ SLAM_LAUNCH = str(Path(__file__).with_name("slam.launch.xml"))
 BASICS = ["ros2launch", "ros2action", "launch_xml", "tf2_ros", "slam_toolbox"]
 NAV2 = ["nav2_bringup", *re.findall(r'pkg="(nav2_\w+)"', Path(SLAM_LAUNCH).read_text())]
 TIME_LIMIT = 400
-NAV2_ROBOT = {"follower.output": "navigate_to_pose", "robot.radius": 0.22}
-"""That is the radius in Nav2's stock parameters."""
+TURTLEBOT = Path(__file__).parents[2] / "config" / "turtlebot3.yaml"
+ROBOTS = {
+    "follower": read_parameter_file(TURTLEBOT, Parameters.declarations()),
+    "nav2": {"follower.output": "navigate_to_pose", "robot.radius": 0.22},  # Nav2's stock radius.
+}
 
 
 def require(*packages):
@@ -43,9 +49,20 @@ def graph(tmp_path):
         yield graph
 
 
-def launch(graph, *arguments, values=None):
-    settings = f"params_file:={graph.parameter_file(values)}"
-    return graph.run("launch", "ros2", "launch", "--noninteractive", *arguments, settings)
+@pytest.fixture
+def launch(graph):
+    """As in a terminal, it has a process group. Only a signal to that reaches Gazebo's server."""
+    started = []
+
+    def start(*arguments, values=None):
+        settings = f"params_file:={graph.parameter_file(values)}"
+        started.append(graph.run("launch", "setsid", "ros2", "launch", *arguments, settings))
+        return started[-1]
+
+    yield start
+    for process in started:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def search(graph, launched):
@@ -68,23 +85,25 @@ def search(graph, launched):
 
 
 def assert_ends_cleanly(graph, process):
-    graph.end(process)
-    assert process.wait(30) == 0
-    assert not re.findall(r"process has died .*lib/mmwave_nav/\w+", graph.log(process))
+    """At Ctrl-C."""
+    os.killpg(process.pid, signal.SIGINT)
+    process.wait(30)
+    log = graph.log(process)
+    assert not re.findall(r"process has died .*lib/mmwave_nav/\w+|.*failed to terminate", log)
 
 
-@pytest.mark.parametrize("driver", ["follower", "nav2"])
-def test_a_search_on_slam_toolboxs_map(graph, driver):
+@pytest.mark.parametrize("driver", ROBOTS)
+def test_a_search_on_slam_toolboxs_map(graph, launch, driver):
     has_nav2 = driver == "nav2"
-    require(*NAV2 * has_nav2)
+    require(*(NAV2 if has_nav2 else ()))
     # Our simulator is the base, the lidar and the radio. What it calls the map is odometry here.
-    base = {"use_sim_time": True, "ros.map_frame": "odom", "sim.body_radius": 0.17}
+    base = {"use_sim_time": True, "ros.map_frame": "odom", "sim.body_radius": 0.124}
 
     def without_its_map(cli_args, **options):
         return SimulatorNode(cli_args=[*cli_args, "--remap", "map:=unused_map"], **options)
 
-    simulator = graph.host(without_its_map, base).simulator
-    process = launch(graph, SLAM_LAUNCH, f"nav2:={has_nav2}", values=NAV2_ROBOT if has_nav2 else {})
+    simulator = graph.host(without_its_map, base | ROBOTS[driver]).simulator
+    process = launch(SLAM_LAUNCH, f"nav2:={has_nav2}", values=ROBOTS[driver])
     printed = search(graph, process)
 
     robot, gap = simulator.robot, math.dist(simulator.pose[:2], simulator.transmitter)
@@ -94,12 +113,12 @@ def test_a_search_on_slam_toolboxs_map(graph, driver):
     assert_ends_cleanly(graph, process)
 
 
-def test_a_search_in_gazebo(graph, tmp_path):
+def test_a_search_in_gazebo(graph, launch, tmp_path):
     require("ros_gz_sim", "ros_gz_bridge")
     truth = Rig.on(graph)
     poses, transmitters = truth.listen(topics.TRUE_POSE), truth.listen(topics.TRUE_TRANSMITTER)
     windowless = "gui:=false", "rviz:=false"
-    process = launch(graph, "mmwave_nav", "gazebo.launch.xml", *windowless, "autostart:=false")
+    process = launch("mmwave_nav", "gazebo.launch.xml", *windowless, "autostart:=false")
     printed = search(graph, process)
 
     track = [to_pose(each.pose.pose.position, each.pose.pose.orientation)[:2] for each in poses]

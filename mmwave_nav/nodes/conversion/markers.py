@@ -21,7 +21,7 @@ TEXT_HEIGHT = 1.0
 """Metres above the floor, so that nothing covers it when seen from above."""
 SPACE_WIDTH = 0.5
 """As a share of the text's height. RViz 2 takes it from `scale.x`, and makes it a metre for 0."""
-TEXT_COLUMNS = 50
+TEXT_COLUMNS = 56
 """RViz does not break lines, and a reason may be wider than the building."""
 
 
