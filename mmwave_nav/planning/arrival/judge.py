@@ -54,6 +54,11 @@ class ArrivalJudge:
         """Whether a robot that is after another transmitter should stop for this one."""
         return self.weighing is not None and self.weighing.share(Explanation.HERE) > 0.5
 
+    @property
+    def is_confirming(self) -> bool:
+        """Whether more viewpoints here may yet make a find."""
+        return self.is_promising and not self._stay.is_too_long
+
     def hear(self, situation: Situation) -> Ending | None:
         z = self._viewpoints.add(situation.observation, situation.parameters.receiver)
         if z is not None:

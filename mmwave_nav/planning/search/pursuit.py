@@ -85,7 +85,7 @@ class Pursuit:
             return Ending(Outcome.UNREACHABLE, "the robot is shut in, and has heard nothing here")
         if self._is_all_searched and not self.is_heard:
             return Ending(Outcome.NO_TRANSMITTER, "searched all within reach and heard nothing")
-        if self._vain_m > self.VAIN_M:
+        if self._vain_m > self.VAIN_M and not self.judge.is_confirming:
             why = "the robot is shut in" if is_shut_in else "is nowhere in reach"
             estimate = self._walled_in or self.situation.belief.transmitter
             if estimate and self.situation.terrain.is_forbidden(estimate.position):
