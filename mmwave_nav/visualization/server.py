@@ -130,6 +130,7 @@ class _Socket(_Guarded, WebSocketHandler):
     def open(self, *_: str, **__: str) -> None:
         self._sent: dict[str, str] = {}
         self._is_admitted = self._is_asked = False
+        self._sender: asyncio.Task[None] | None = None
         self._due = 0.0
         self.set_nodelay(True)
 
@@ -146,9 +147,10 @@ class _Socket(_Guarded, WebSocketHandler):
             return
         if "order" in request:
             await self._answer(request)
-        elif not self._is_asked:
-            self._is_asked = True
-            self._sender = asyncio.create_task(self._send_state())
+            return
+        self._is_asked = True
+        if self._sender is None or self._sender.done():
+            self._sender = asyncio.create_task(self._send_while_asked())
 
     def _admit(self, token: object) -> bool:
         clients = self.settings["clients"]
@@ -161,16 +163,20 @@ class _Socket(_Guarded, WebSocketHandler):
             clients.add(self)
         return self._is_admitted
 
+    async def _send_while_asked(self) -> None:
+        """A quick client asks again before the last write has been reported as done."""
+        while self._is_asked:
+            await asyncio.sleep(max(self._due - time.monotonic(), 0.0))
+            self._due, self._is_asked = time.monotonic() + PERIOD, False
+            await self._send_state()
+
     async def _send_state(self) -> None:
-        await asyncio.sleep(max(self._due - time.monotonic(), 0.0))
-        self._due = time.monotonic() + PERIOD
         parts = self.settings["robot"].parts()
         news = ",".join(
             f'"{name}":{it}' for name, it in parts.items() if it != self._sent.get(name)
         )
         self._sent = dict(parts)
         await self._send(f'{{"time":{time.monotonic()},"parts":{{{news}}}}}')
-        self._is_asked = False
 
     async def _answer(self, order: dict[str, Any]) -> None:
         seen = order.get("seen")

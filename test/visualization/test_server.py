@@ -1,5 +1,6 @@
 """The live page's server, with a robot that only notes its orders."""
 
+import asyncio
 import json
 import socket
 import urllib.error
@@ -10,6 +11,7 @@ import pytest
 
 from mmwave_nav import InputError
 from mmwave_nav.parameters.page import PageParameters
+from mmwave_nav.visualization import server
 from mmwave_nav.visualization.server import PageServer
 
 websocket = pytest.importorskip("websocket", reason="pip install selenium")
@@ -34,8 +36,8 @@ class Robot:
 class Served:
     def __init__(self, stack, **settings):
         self.robot, self._stack = Robot(), stack
-        server = PageServer(self.robot, PageParameters(port=0, **settings))
-        self.url = stack.enter_context(closing(server)).url
+        started = PageServer(self.robot, PageParameters(port=0, **settings))
+        self.url = stack.enter_context(closing(started)).url
 
     def connect(self, **options):
         url = f"{self.url.replace('http', 'ws')}socket"
@@ -65,6 +67,18 @@ def test_a_client_gets_all_at_first_and_then_only_what_has_changed(serve):
     served.robot.state = {"map": '"large"', "status": "2"}
     assert ask(client)["parts"] == {"status": 2}
     assert ask(served.connect())["parts"] == {"map": "large", "status": 2}
+
+
+def test_a_request_that_comes_during_the_last_answers_write_is_answered(serve, monkeypatch):
+    send = server._Socket._send
+
+    async def send_slowly(self, text):
+        await send(self, text)
+        await asyncio.sleep(0.3)
+
+    monkeypatch.setattr(server._Socket, "_send", send_slowly)
+    client = serve().connect(timeout=server.PING_S / 2)
+    assert ask(client)["parts"] and ask(client)["parts"] == {}
 
 
 def test_one_that_reads_nothing_holds_up_nobody(serve):
