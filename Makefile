@@ -14,7 +14,7 @@ TRANSMITTER :=
 
 WORKSPACE := $(shell realpath --relative-to . -m "$$(WHEELS=$(WHEELS) scripts/workspace)")
 VENV := $(WORKSPACE)/.venv
-PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
+PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile
 ROS := scripts/with-ros
 WITH_TF := $(ROS) test/nodes/tf_stand_in/with-tf
 WITH_STAND_INS := $(WITH_TF) test/nodes/with-stand-in nav2_stand_in nav2_msgs
