@@ -13,7 +13,7 @@ START :=
 TRANSMITTER :=
 
 WORKSPACE := $(shell realpath --relative-to . -m "$$(WHEELS=$(WHEELS) scripts/workspace)")
-VENV := $(WORKSPACE)/.venv
+VENV := $(patsubst ./%,%,$(WORKSPACE)/.venv)
 PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile
 ROS := scripts/with-ros
 WITH_TF := $(ROS) test/nodes/tf_stand_in/with-tf
@@ -29,16 +29,24 @@ export OMP_NUM_THREADS := 1
 # Or each node would parse all our sources at each start.
 unexport PYTHONDONTWRITEBYTECODE
 
+# A demo sets STEPS, and its steps then say which of them they are. One that is done is passed over.
+step = @scripts/say-step "$(STEPS)" $(1)
+
 .PHONY: help demo demo-gazebo test lint test-hosts test-gazebo test-stack bench-nodes \
-	bench-latency bench-gazebo parameters build compile test-setup gazebo-setup clean
+	bench-latency bench-gazebo parameters build compile test-setup gazebo-notice \
+	gazebo-setup clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-14s %s\n", $$1, $$2}' Makefile
 
+demo: STEPS := packages build compile search
 demo: compile ## Find a transmitter with the ROS nodes in a built-in building
+	$(call step,search) "Searching"
 	@$(ROS) python -m tools.nodes.demo --out out/demo
 
-demo-gazebo: gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with SLAM
+demo-gazebo: STEPS := packages gazebo build compile search
+demo-gazebo: gazebo-notice gazebo-setup compile ## Find a transmitter in Gazebo Harmonic, with SLAM
+	$(call step,search) "Searching"
 	@if $(HAS_ROS_GZ); then \
 		$(ROS) ros2 launch mmwave_nav gazebo.launch.xml rviz:=false page:=true \
 			gui:=$(if $(DISPLAY),true,false) world:="$(WORLD)" $(if $(START),start:="$(START)") \
@@ -84,28 +92,34 @@ parameters: $(VENV)/run.stamp ## Write config/mmwave_nav.yaml and docs/parameter
 	$(VENV)/bin/python -m mmwave_nav.parameters.manual
 
 build: $(VENV)/run.stamp ## Build the ROS package
-	@echo "Building the ROS package..."
+	$(call step,build) "Building the ROS package, which first takes a minute"
 	@cd $(WORKSPACE) && mkdir -p log && "$(CURDIR)/$(ROS)" colcon build --paths "$(CURDIR)" \
 		> log/make.txt 2>&1 || { cat log/make.txt; exit 1; }
 	@$(ROS) python -c "import mmwave_nav.nodes.support.topics"
 
 # Once here, and not in every node at the same time.
 compile: build
+	$(call step,compile) "Compiling the hot loops, which first takes half a minute"
 	@$(ROS) python -c "from mmwave_nav.navigator import warm_up; warm_up()"
 
 test-setup: $(VENV)/test.stamp build
 	@scripts/apt-install chromium chromium-driver libsdformat-dev ignition-tools
 	@$(WITH_STAND_INS) true
 
+gazebo-notice:
+	@$(HAS_ROS_GZ) || test -d .gazebo || echo "Unless Gazebo Harmonic is installed, this needs" \
+		"micromamba or conda, and 4 GB of disk for .gazebo/."
+
 # Before the build, so that a machine with no way to Gazebo hears of it early.
 gazebo-setup: $(VENV)/run.stamp
+	$(call step,gazebo) "Setting up Gazebo, which first takes some minutes"
 	@$(HAS_ROS_GZ) || scripts/with-gazebo true
 
 $(SCENARIOS):
 	$(error $@ is missing. Make it with `mmwave-nav homes`, or name another list with SCENARIOS=FILE)
 
 $(VENV)/run.stamp: pyproject.toml scripts/$(WHEELS)-wheels.txt scripts/build-wheels.txt
-	@echo "Installing the Python packages into $(VENV)..."
+	$(call step,packages) "Installing the Python packages into $(VENV), which takes a minute"
 	@test -d $(VENV) || $(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) $(VENV)
 ifdef ROS_DISTRO
 	@$(PIP) --editable . "numpy<2" colcon-common-extensions

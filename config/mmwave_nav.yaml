@@ -1,5 +1,5 @@
-# Every parameter of mmwave_nav, at its default. Copy this file and edit the copy; what you delete
-# keeps its default. All nodes, the library and the command line read the same file.
+# Every parameter of mmwave_nav, at its default, for looking up. Start your own file from
+# my_robot.yaml and add only what you change, so that later releases can improve the rest.
 # Made by `make parameters`.
 /**:
   ros__parameters:

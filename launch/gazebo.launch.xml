@@ -12,7 +12,7 @@
   <arg name="rviz" default="true" description="Open RViz with our layout"/>
   <arg name="autostart" default="true" description="Search at once, without waiting for a goal"/>
   <arg name="params_file" default="$(find-pkg-share mmwave_nav)/config/mmwave_nav.yaml"
-       description="Your edited copy of config/mmwave_nav.yaml; keep its frames and follower.output"/>
+       description="Your parameter file; leave the frames and follower.output at their defaults"/>
 
   <!-- The world is written to this launch's own log folder before anything starts. -->
   <log message='$(command &apos;"$(exec-in-pkg mmwave-nav mmwave_nav)" world "$(var world)" --start $(var start) --tx $(var transmitter) --out "$(log_dir)"&apos; warn)'/>

@@ -2,7 +2,7 @@
 <!-- The search in our own simulator. It takes the arguments of robot.launch.xml too. -->
 <launch>
   <arg name="params_file" default="$(find-pkg-share mmwave_nav)/config/mmwave_nav.yaml"
-       description="Your edited copy of config/mmwave_nav.yaml"/>
+       description="Your parameter file, begun from config/my_robot.yaml"/>
   <arg name="namespace" default="" description="The robot's namespace; /tf moves into it too"/>
   <arg name="use_sim_time" default="true" description="The simulator publishes /clock"/>
   <arg name="autostart" default="true" description="Search at once, without waiting for a goal"/>

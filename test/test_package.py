@@ -94,3 +94,4 @@ def test_the_dockerfile_follows_the_manuals_install():
 
 def test_the_versions_agree():
     assert PACKAGE_XML.findtext("version") == mmwave_nav.__version__
+    assert f"\nversion: {mmwave_nav.__version__}\n" in (ROOT / "CITATION.cff").read_text()

@@ -1,8 +1,9 @@
 """Simulate one search, and write a report, a picture and a replay of it.
 
-With no options, a robot searches a built-in apartment. The exit status is 0 only if it found the
-transmitter: it stopped by itself within 0.5 m of it, with no wall between. With several, it must
-find all that were asked for, and writes a table and a map of them too.
+With no options, a robot searches a built-in apartment. On a map of your own, a start and a
+transmitter are chosen unless you give them. The exit status is 0 only if it found the transmitter:
+it stopped by itself within 0.5 m of it, with no wall between. With several, it must find all that
+were asked for, and writes a table and a map of them too.
 """
 
 import argparse
@@ -16,6 +17,7 @@ from typing import Any, TypeVar
 from tqdm import tqdm
 
 from mmwave_nav.cli import options
+from mmwave_nav.cli.places import map_on_refusal, with_places
 from mmwave_nav.cli.report import Report
 from mmwave_nav.cli.run_report import report_one, report_several
 from mmwave_nav.closed_loop.loop import Step
@@ -50,19 +52,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tx", action="append", **point, help=where)
     add("--count", type=options.at_least(1), metavar="N", help="stop after N transmitters")
     add("--everyone", action="store_true", help="do not tell the robot whom to expect")
-    add("--start", **point, help="the robot's start; a map of your own needs this and --tx")
+    add("--start", **point, help="the robot's start (default: the building's, or one is chosen)")
     add("--mission", metavar="FILE", help="likely areas, keep-out zones and a boundary, in YAML")
     plan = "the robot knows this map from the start (with no M, the true one)"
     add("--floor-plan", nargs="?", const="exact", metavar="M", help=plan)
     add("--strategy", metavar="NAME", help=f"{', '.join(STRATEGIES)} or module:Class")
-    add("--seed", type=options.at_least(0), metavar="N", help="seed of the radio's noise")
+    add(
+        "--seed",
+        type=options.at_least(0),
+        metavar="N",
+        help="seed of the radio's noise, and of chosen places",
+    )
     add("--animation", action="store_true", help="write a GIF too")
     add("--bag", action="store_true", help="write a rosbag2 too, which `locate` can read")
     options.add_settings(parser, "each parameter's own")
 
 
 def run(arguments: argparse.Namespace) -> Report:
-    search = _Search(_parameters(arguments), arguments)
+    parameters = _parameters(arguments)
+    path = parameters.ros.mission
+    mission = Mission.load(Path(path).expanduser()) if path else Mission()
+    search = _Search(with_places(parameters, mission), mission, arguments)
     folder = unused_path(Path(arguments.out, "search"))
     with atomic_write(folder) as staging:
         staging.mkdir()
@@ -102,15 +112,16 @@ def _parameters(arguments: argparse.Namespace) -> Parameters:
 
 
 class _Search:
-    def __init__(self, parameters: Parameters, arguments: argparse.Namespace) -> None:
+    def __init__(
+        self, parameters: Parameters, mission: Mission, arguments: argparse.Namespace
+    ) -> None:
         rehearsal = Rehearsal(chosen_scenario(parameters.sim), parameters)
-        self._simulator = rehearsal.seeded_simulator()
+        with map_on_refusal(rehearsal.scenario, arguments.out):
+            self._simulator = rehearsal.seeded_simulator()
         ids = list(self._simulator.transmitters)
         request = Request()
         if rehearsal.scenario.others or arguments.everyone or arguments.count:
             request = Request.several(() if arguments.everyone else ids, arguments.count or 0)
-        path = parameters.ros.mission
-        mission = Mission.load(Path(path).expanduser()) if path else None
         self._navigator = rehearsal.navigator(self._simulator, request)
         self._navigator.mission = mission
         self._max_steps = arguments.max_steps * max(len(ids), 1)

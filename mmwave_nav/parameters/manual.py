@@ -15,8 +15,8 @@ from mmwave_nav.parameters.file import FORMAT_VERSION
 from mmwave_nav.parameters.section import Declaration
 
 _FILE_HEAD = f"""\
-# Every parameter of mmwave_nav, at its default. Copy this file and edit the copy; what you delete
-# keeps its default. All nodes, the library and the command line read the same file.
+# Every parameter of mmwave_nav, at its default, for looking up. Start your own file from
+# my_robot.yaml and add only what you change, so that later releases can improve the rest.
 # Made by `make parameters`.
 /**:
   ros__parameters:
@@ -27,7 +27,8 @@ _PAGE_HEAD = """\
 
 Each entry gives the default, and in brackets the allowed values. A running node takes a new value,
 unless the name has a †. `make parameters` writes this page and
-[config/mmwave_nav.yaml](../config/mmwave_nav.yaml), which is a complete file to copy and edit.
+[config/mmwave_nav.yaml](../config/mmwave_nav.yaml), which shows each one in YAML. Put only
+those that you change in [your own file](tuning.md).
 """
 
 

@@ -41,7 +41,7 @@ def chosen_scenario(sim: SimParameters) -> Scenario:
             raise InputError(f"{sim.map}: no such map file or built-in building ({names})")
         if not (sim.start and sim.transmitter):
             raise InputError(f"{sim.map}: a map of your own needs a start and a transmitter")
-        scenario = Scenario(sim.map, Path(sim.map), Pose(0.0, 0.0), None)
+        scenario = Scenario(Path(sim.map).stem, Path(sim.map), Pose(0.0, 0.0), None)
     if sim.start:
         scenario = replace(scenario, start=Pose(*_numbers("sim.start", sim.start, (2, 3))))
     if sim.transmitter.strip().lower() == "none":

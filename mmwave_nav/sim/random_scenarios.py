@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 
@@ -21,12 +22,7 @@ _TRIES = 1000
 
 def draw_scenarios(map_file: Path, count: int, radius: float, seed: int = 0) -> list[Scenario]:
     """Starts and transmitters spread evenly over the largest floor that the robot can drive."""
-    world = World(Grid.load(map_file))
-    floors, _ = ndimage.label(world.clearance() >= radius + ROOM_TO_SPARE_M)
-    sizes = np.bincount(floors.ravel())[1:]
-    if not len(sizes):
-        raise InputError(f"{map_file}: has no room for a robot of radius {radius:g} m")
-    points = world.grid.to_points(np.argwhere(floors == 1 + np.argmax(sizes)) + 0.5).round(3)
+    points = drivable_floor(str(map_file), Grid.load(map_file), radius)
     rng = np.random.default_rng(seed)
     scenarios = []
     for number in range(1, count + 1):
@@ -38,6 +34,25 @@ def draw_scenarios(map_file: Path, count: int, radius: float, seed: int = 0) -> 
         start = Pose(x, y, round(rng.uniform(-math.pi, math.pi), 2))
         scenarios.append(Scenario(f"{map_file.stem}-{number}", map_file, start, (tx_x, tx_y)))
     return scenarios
+
+
+def drivable_floor(name: str, grid: Grid, radius: float, near: ArrayLike | None = None) -> Array:
+    """The points of the largest floor that the robot can drive, or of the nearest to a point."""
+    world = World(grid)
+    floors, count = ndimage.label(world.clearance() >= radius + ROOM_TO_SPARE_M)
+    if not count:
+        raise InputError(f"{name}: has no room for a robot of radius {radius:g} m")
+    points = world.grid.to_points(np.argwhere(floors) + 0.5).round(3)
+    labels = floors[floors > 0]
+    if near is None:
+        return points[labels == np.bincount(labels).argmax()]
+    return points[labels == labels[np.hypot(*np.subtract(points, near).T).argmin()]]
+
+
+def far_from(point: ArrayLike, floor: Array, rng: np.random.Generator) -> Array:
+    """A random point of the floor's farther half."""
+    by_distance = np.argsort(np.hypot(*np.subtract(floor, point).T))
+    return floor[rng.choice(by_distance[len(floor) // 2 :])]
 
 
 def shortest_route_m(world: World, start: Array, goal: Array) -> float:

@@ -64,7 +64,8 @@ class Scenario:
                 grid, self.start, self.transmitter, parameters, survey, walls=walls, others=others
             )
         except InputError as error:
-            raise InputError(f"{self.name}: {error}") from None
+            error.args = (f"{self.name}: {error}",)
+            raise
 
     def surveyed(self) -> tuple[Survey, Array]:
         """The survey and its transmitter, for work that needs both."""

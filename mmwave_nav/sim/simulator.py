@@ -39,6 +39,14 @@ FIRST = "1"
 """The id of the transmitter, if there is only one."""
 
 
+class Misplaced(InputError):
+    """A start or a transmitter that is not on the floor."""
+
+    def __init__(self, message: str, point: ArrayLike = (math.nan, math.nan)) -> None:
+        super().__init__(message)
+        self.point = np.asarray(point, dtype=float)
+
+
 class Simulator:
     """The radio replays `survey` if there is one, and is otherwise the ray tracer.
 
@@ -232,11 +240,11 @@ class Simulator:
         ranges = self.slam.noisy(ranges) if self.slam else ranges
         return np.where(ranges < reach, ranges, np.inf)
 
-    def _misplaced(self, name: str, point: Array) -> InputError:
+    def _misplaced(self, name: str, point: Array) -> Misplaced:
         grid = self.world.grid
         cell = grid.to_cells(point) if np.isfinite(point).all() else np.full(2, -1.0)
         inside = np.all((cell >= 1) & (cell < np.array(grid.cells.shape) - 1))
         cause = "inside a wall or unknown space" if inside else "outside the map"
         if self.world.is_free(point):
             cause = "nearer to a wall than sim.body_radius"
-        return InputError(f"the {name} ({point[0]:g}, {point[1]:g}) is {cause}")
+        return Misplaced(f"the {name} ({point[0]:g}, {point[1]:g}) is {cause}", point)

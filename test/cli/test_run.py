@@ -4,9 +4,17 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
+from mmwave_nav import Grid, Mission, Parameters
 from mmwave_nav.cli.main import main
+from mmwave_nav.cli.places import with_places
+from mmwave_nav.sim.buildings import chosen_scenario
+from mmwave_nav.visualization.style import COLOURS
+
+HOUSE = str(Path(__file__).parents[2] / "examples" / "house.yaml")
 
 
 @pytest.fixture(autouse=True)
@@ -52,10 +60,10 @@ def test_one_that_does_not_exits_1_and_overwrites_nothing(capsys):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("--start 5 1", "the start (5, 1) is inside a wall"),
         ("--map absent.yaml", "absent.yaml: no such map"),
         ("--map bad.txt --tx 1 1 --start 2 2", "bad.txt"),
-        ("--map bad.txt", "needs a start and a transmitter"),
+        ("--map bad.txt", "bad.txt"),
+        ("--map bad.txt --survey s.csv", "give the place of this survey's transmitter"),
         ("--survey bad.txt", "bad.txt: has no column"),
         ("--tx 1 1 --tx 2 2 --survey bad.txt", "2 transmitters need as many surveys, not 1"),
         ("--tx 1 1 --tx 2 2 --count 3", "count must be a whole number from 0 to 2"),
@@ -69,6 +77,32 @@ def test_bad_input_is_one_line_and_leaves_no_result(capsys, words, cause):
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert not list(Path().glob("out/run/*"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "given", [{}, {"sim.start": "0 0 1"}, {"sim.transmitter": "0 0"}, {"sim.transmitter": "none"}]
+)
+def test_missing_places_are_chosen_far_apart_on_the_allowed_floor(given, seed, capsys):
+    mission = Mission(keep_out=[[[5, -9], [20, -9], [20, 9], [5, 9]]])
+    asked = Parameters().updated({"sim.map": HOUSE, "sim.seed": seed, **given})
+    parameters = with_places(asked, mission)
+    assert given.items() <= parameters.values().items()
+    scenario = chosen_scenario(parameters.sim)
+    places = np.array([scenario.start[:2], scenario.transmitter or (-1.5, -1.5)])
+    assert (Grid.load(HOUSE).values_at(places) == 0).all() and places[:, 0].max() < 4.75
+    assert scenario.transmitter is None or np.linalg.norm(places[0] - places[1]) > 3
+    assert capsys.readouterr().err.count("--") == 3 - len(given) and scenario.name == "house"
+
+
+@pytest.mark.parametrize("words", ["--start 5 1", "--tx 5 1"])
+def test_a_refused_place_is_marked_on_a_picture_of_the_map(capsys, words):
+    assert main(["run", *words.split()]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "(5, 1) is inside a wall" in line and "out/run/map.png shows the map" in line
+    assert [path.name for path in Path("out/run").iterdir()] == ["map.png"]
+    pixels = np.array(Image.open("out/run/map.png").convert("RGB"))
+    assert (pixels == list(bytes.fromhex(COLOURS["keep_out"][1:]))).all(axis=-1).any()
 
 
 def test_a_mission_and_a_floor_plan_from_the_manual(capsys):

@@ -30,7 +30,7 @@ def main() -> int:
     with started(values, unused_path(arguments.out / "logs"), window=window) as session:
         print(f"Gazebo runs{'' if window else ', with no window'}. Starting the nodes.", flush=True)
         truth = session.judge.truth
-        recorder = Recorder(arguments.world, truth.world.grid, truth.transmitter)
+        recorder = Recorder(Path(arguments.world).stem, truth.world.grid, truth.transmitter)
         session.graph.host(partial(RecordingNode, recorder))
         show_live(session.graph, arguments.out)
         # The window's pause button would fight with the pacer.
