@@ -14,6 +14,7 @@ from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.parameters.readers import NAVIGATION
 from tools.nodes.client import ClientNode
+from tools.nodes.graph import NodeFailure
 
 STOP_TIME = 0.5
 TRIES = 3
@@ -29,9 +30,18 @@ class Fleet(Base):
         self.client.search()
         return self
 
+    def wait_until_driving(self):
+        try:
+            self.wait(self.is_driving)
+        except NodeFailure:
+            decisions, faults = self.listen(topics.DECISION), self.listen(topics.FAULT)
+            time.sleep(2.0)
+            plans, hold = {each.reason for each in decisions}, self.holds[-1].data
+            pytest.fail(f"it stands; hold {hold!r}, plans {plans}, faults {faults}")
+
     def time_to_stop(self, role, number):
         """Signal a node while the robot drives, and start it again once the robot stands."""
-        self.wait(self.is_driving)
+        self.wait_until_driving()
         began = time.monotonic()
         self.graph.end(self.processes[role], number)
         self.processes[role].wait(60)
@@ -49,7 +59,7 @@ def test_every_death_stops_the_robot_and_the_search_finishes_after_the_restarts(
     ends = [(role, signal.SIGKILL) for role in NAVIGATION if role != "follower"]
     for role, number in [*ends, ("follower", signal.SIGINT), ("follower", signal.SIGTERM)]:
         assert any(fleet.time_to_stop(role, number) < STOP_TIME for _ in range(TRIES)), role
-    fleet.wait(fleet.is_driving)
+    fleet.wait_until_driving()
     assert fleet.set_parameter("follower", "follower.max_speed", 0.5).successful
     assert fleet.set_parameter("simulator", "ros.sim_fast", True).successful
     fleet.wait(lambda: not searches[-1].id)
