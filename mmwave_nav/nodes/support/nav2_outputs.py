@@ -106,11 +106,12 @@ class ActionOutput(GoalOutput):
         node.health.watch(self._wiring_problem)
 
     def fault(self, pose: Pose) -> str:
-        if not self._nav2.is_served or not self._nav2.is_rejecting:
-            return self._wiring_problem()
-        if (
-            self._waited > GOAL_PERIOD
-        ):  # Only a goal tells when that is over. This one moves nothing.
+        if problem := self._wiring_problem():
+            return problem
+        if not self._nav2.is_rejecting:
+            return ""
+        # Only a goal tells when that is over. This one moves nothing.
+        if self._waited > GOAL_PERIOD:
             self._nav2.send(self._adopt(pose))
         return REJECTING
 
