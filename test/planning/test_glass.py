@@ -13,7 +13,8 @@ def partition(shine_deg, start=START, end=(4.0, 3.6)):
     return Floor(room(), start, TRANSMITTER, [Pane((4.0, 0.0), end, shine_deg)], period=0.25)
 
 
-@pytest.mark.parametrize(("shine_deg", "start"), [(3, START), (12, (2.5, 0.6, 1.0))])
+@pytest.mark.parametrize("start", [START, (2.5, 0.6, 1.0)])
+@pytest.mark.parametrize("shine_deg", [3, 12])
 def test_it_drives_round_glass_that_returns_only_square_on_beams(shine_deg, start):
     floor = partition(shine_deg, start)
     floor.range_sigma = 0.01

@@ -35,7 +35,7 @@ def under(mission, grid=None, start=START, transmitter=TRANSMITTER, kind="belief
     return Floor(grid or room(), start, transmitter, period=0.5, navigator=navigator, **options)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", [*BUILT_IN, "several", "fickle"])
 def test_no_step_and_no_path_ever_enters_a_zone(kind, seed):
     rng = np.random.default_rng([seed, *kind.encode()])
