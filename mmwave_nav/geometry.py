@@ -27,7 +27,9 @@ def span(angles: Array) -> float:
 
 def direction(angle: ArrayLike) -> Array:
     """Unit vectors, in a last axis of two."""
-    return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+    vectors = np.empty((*np.shape(angle), 2))
+    vectors[..., 0], vectors[..., 1] = np.cos(angle), np.sin(angle)
+    return vectors
 
 
 def bearing(origin: Array, target: Array) -> float:

@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 LONGEST_WAIT, WAIT_PERIOD = 120.0, 0.01
 """Seconds. A process that takes longer over one kernel has been suspended."""
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_rewrites": True}
 _subroutines: set[int] = set()
 
 logger = logging.getLogger(__name__)
@@ -54,8 +54,9 @@ def _in_turn(compiled: Any) -> Iterator[None]:
     is_nested = global_compiler_lock.is_locked()
     with global_compiler_lock, Path(__file__).open("rb") as lock:
         compiled.targetctx.refresh()  # Slow the first time, and nothing to wait in turn for.
+        is_cached = Path(compiled._cache._cache_file._index_path).exists()
         deadline = time.monotonic() + LONGEST_WAIT
-        while not is_nested and time.monotonic() < deadline:
+        while not (is_nested or is_cached) and time.monotonic() < deadline:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 break

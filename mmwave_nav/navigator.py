@@ -4,30 +4,27 @@ import logging
 from collections.abc import Mapping, Sequence
 from os import PathLike
 
-import numpy as np
-
 from mmwave_nav.errors import InputError
-from mmwave_nav.estimation.belief import Belief, Estimate, Hypothesis, Propagation
-from mmwave_nav.estimation.ekf_bank.mirrors import traced_path
+from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.estimation.tracker import Track, Tracker
+from mmwave_nav.estimation.warm_up import warm_up_tracker
 from mmwave_nav.geometry import Pose
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
 from mmwave_nav.mapping.layout import Walls
+from mmwave_nav.mapping.warm_up import warm_up_converter
 from mmwave_nav.mission import Mission
-from mmwave_nav.occupancy import FREE, OCCUPIED, UNKNOWN
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.decision import Decision
-from mmwave_nav.planning.path_planner import remainder
 from mmwave_nav.planning.planner import Planner
-from mmwave_nav.planning.so_far import SoFar
 from mmwave_nav.planning.strategy import Strategy
+from mmwave_nav.planning.warm_up import warm_up_planner
 from mmwave_nav.radio.classifier import LinkClassifiers
 from mmwave_nav.radio.corrections import antenna_pose
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.request import ANYONE, Request
 from mmwave_nav.radio.sweep import Sweep
-from mmwave_nav.scan import Scan
+from mmwave_nav.scan import PosedScan, Scan
 
 logger = logging.getLogger(__name__)
 
@@ -65,7 +62,8 @@ class Pipeline:
         observations = self._classify(antenna, sweeps)
         walls = self._fit_walls(pose, grid)
         tracks = self.tracker.update(antenna, observations, grid, walls)
-        decision = self.planner.plan(pose, tracks, grid, walls, scan, time)
+        posed_scan = PosedScan(pose, scan) if scan else None
+        decision = self.planner.plan(pose, tracks, grid, walls, posed_scan, time)
         self.tracker.retire(targets.answered)
         self._warn()
         self._shown = tracks.get(targets.target or ANYONE, tracks[ANYONE])
@@ -166,31 +164,6 @@ class MultiNavigator(Pipeline):
 
 
 def warm_up(parameters: Parameters | None = None) -> None:
-    """Load or compile the kernels on a toy room, so that no real step has to wait for that."""
-    cells = np.full((120, 120), UNKNOWN, np.int8)
-    cells[10:110, 10:90] = OCCUPIED
-    cells[12:108, 12:90] = FREE
-    cells[50:70, 50:54] = OCCUPIED
-    navigator = Navigator(parameters)
-    scan = Scan(np.linspace(-3.0, 3.0, 200), np.linspace(0.8, 1.0, 200), 3.0)
-    for step, snr_db in enumerate((50.0, 50.0, 38.0, 38.0, 15.0)):
-        cells[12:108, 90 + step] = FREE
-        sweep = Sweep([0.1, 1.2, -2.0], [snr_db, snr_db - 9, snr_db - 14])
-        pose, grid = Pose(1.4 + 0.2 * min(step, 3), 3.0), Grid(cells, 0.05)
-        navigator.step(pose, sweep, grid, scan if step == 4 else None)
-    # What only a reflection or a recovery needs.
-    wall = np.array([[[0.0, 0.0], [5.0, 0.0]]])
-    mirrored = Hypothesis(
-        Propagation.KNOWN_WALL, Estimate(np.ones(2), np.eye(2)), 1.0, mirrors=wall
-    )
-    traced_path(mirrored, pose.position)
-    navigator.mission = Mission(keep_out=[pose.position + np.array([[-1, -1], [1, -1], [0, 1]])])
-    decision = navigator.step(pose, sweep, grid)
-    navigator.mission = Mission()
-    navigator.step(pose, sweep, grid)
-    navigator.planner.searched_floor(SoFar(trail=np.array([[1.4, 3.0]])).after(decision))
-    costmap = navigator.planner.costmap
-    costmap.add_bump(Pose(1.0, 1.0), pose.position)
-    costmap.keep_off({"": pose.position + 0.5}, pose.position)
-    costmap.close_unknown(pose.position)
-    remainder(costmap.terrain.route_on_known_floor(pose.position, np.ones(2), 0.1), pose.position)
+    """Load or compile the kernels of all stages, so that no real step has to wait for that."""
+    for warm_up_stage in (warm_up_converter, warm_up_tracker, warm_up_planner):
+        warm_up_stage(parameters or Parameters())

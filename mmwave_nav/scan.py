@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -90,20 +91,27 @@ def scan_from_ends(points: Array, is_return: Mask, range_max: float, lidar: Arra
     ranges = np.hypot(x, y)
     ranges[~is_return | (ranges > range_max)] = math.inf
     scan = Scan(np.arctan2(y, x), ranges, range_max)
-    left, right = (
-        np.minimum(np.roll(scan.ranges, side), np.roll(scan.ranges, 2 * side)) for side in (1, -1)
-    )
+    around = scan.ranges.take(np.arange(-2, len(ranges) + 2), mode="wrap") if len(x) else ranges
+    left, right = np.minimum(around[:-4], around[1:-3]), np.minimum(around[3:-1], around[4:])
     shown = scan.ranges <= np.maximum(left, right) + STEP_IN_DEPTH
     return Scan(scan.angles[shown], scan.ranges[shown], range_max, lidar)
 
 
-def scan_seen_from(pose: Pose, scan: Scan, then: Pose) -> Scan:
-    """The same returns from `pose`, to which the robot has moved since it stood at `then`."""
-    ends = direction(scan.angles) * np.minimum(scan.ranges, scan.range_max)[:, None]
-    ends, lidar = (pose.to_local(then.to_parent(points)) for points in (ends, scan.lidar))
-    is_measured = ~np.isnan(scan.ranges)
-    is_return = np.isfinite(scan.ranges[is_measured])
-    return scan_from_ends(ends[is_measured], is_return, scan.range_max, lidar)
+class PosedScan(NamedTuple):
+    pose: Pose
+    """The robot's, when it made the scan."""
+    scan: Scan
+
+    def seen_from(self, pose: Pose) -> Scan:
+        """The same returns from where the robot has moved since."""
+        then, scan = self
+        if pose == then:
+            return scan
+        ends = direction(scan.angles) * np.minimum(scan.ranges, scan.range_max)[:, None]
+        ends, lidar = (pose.to_local(then.to_parent(points)) for points in (ends, scan.lidar))
+        is_measured = ~np.isnan(scan.ranges)
+        is_return = np.isfinite(scan.ranges[is_measured])
+        return scan_from_ends(ends[is_measured], is_return, scan.range_max, lidar)
 
 
 class Blackout:

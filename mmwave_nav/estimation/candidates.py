@@ -32,9 +32,13 @@ class Candidates:
         rows = self._likely
         return credible_ellipse(self.sites[rows], self.spread[rows], self.probability[rows])
 
+    @classmethod
+    def can_be_refined_by(cls, fine: Estimate) -> bool:
+        return math.sqrt(CHI2_95) * fine.sigma <= cls.REFINED_M
+
     def refined_by(self, fine: Estimate | None) -> Estimate:
         """A filter resolves less than a cell, so the probability around it lies where it says."""
-        if fine is None or math.sqrt(CHI2_95) * fine.sigma > self.REFINED_M:
+        if fine is None or not self.can_be_refined_by(fine):
             return self.estimate
         rows = self._likely
         sites, spread, weights = self.sites[rows], self.spread[rows], self.probability[rows]
@@ -60,19 +64,24 @@ def credible_ellipse(
     taken: that with the least semi-axis plus twice the expected error.
     """
     weights = support = weights / weights.sum()
+    coordinates = np.ascontiguousarray(sites.T)  # NumPy is far quicker along long rows.
     emphasis, costs = np.ones(len(weights)), {}
     for iteration in range(ITERATIONS):
-        centre = support @ sites if around is None else around
-        offsets = sites - centre
-        shape = (offsets.T * support) @ offsets
-        blur = (support @ spread + 1e-6) * np.eye(2)
-        distances = np.einsum("ij,ij->i", offsets @ np.linalg.inv(shape + blur), offsets)
-        order = np.argsort(distances)
-        rim = distances[order[np.searchsorted(np.cumsum(weights[order]), CREDIBLE)]]
+        centre = coordinates @ support if around is None else around
+        east, north = coordinates - centre[:, None]
+        squares = np.array([east * east, east * north, north * north])
+        xx, xy, yy = (squares @ support).tolist()
+        blur = float(support @ spread) + 1e-6
+        inverse = np.array([yy + blur, -2 * xy, xx + blur]) / ((xx + blur) * (yy + blur) - xy**2)
+        distances = np.maximum(inverse @ squares, 0.0)
+        order = distances.argsort()
+        rim = distances[order[weights[order].cumsum().searchsorted(CREDIBLE)]]
         inside = weights * (distances <= rim)
-        blur = (inside @ spread / inside.sum() + 1e-6) * np.eye(2)
-        ellipse = Estimate(centre, rim / CHI2_95 * (shape + shape.T) / 2 + blur)
-        costs[ellipse] = math.sqrt(CHI2_95) * ellipse.sigma + 2 * weights @ np.hypot(*offsets.T)
+        blur, scale = inside @ spread / inside.sum() + 1e-6, rim / CHI2_95
+        covariance = np.array([[scale * xx + blur, scale * xy], [scale * xy, scale * yy + blur]])
+        ellipse = Estimate(centre, covariance)
+        expected_error = weights @ np.sqrt(squares[0] + squares[2])
+        costs[ellipse] = math.sqrt(CHI2_95) * ellipse.sigma + 2 * expected_error
         if iteration:  # The first only finds the tail.
             emphasis *= np.sqrt(1 + np.minimum(distances, rim))
         support = inside * emphasis / (inside @ emphasis)

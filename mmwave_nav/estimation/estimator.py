@@ -49,16 +49,20 @@ class Estimator:
         """A sweep from far beyond the map's border has a wrong pose, and changes nothing."""
         if grid.covers(observation.pose.position, OUTRUN_M):
             self._bank.parameters = self.parameters
-            belief = self._updated(observation, grid, walls)
-            self._belief = replace(belief, transmitter=self._widened(belief.transmitter))
+            if belief := self._updated(observation, grid, walls):
+                self._belief = replace(belief, transmitter=self._widened(belief.transmitter))
         return self._belief
 
-    def _updated(self, observation: Observation, grid: Grid, walls: Walls) -> Belief:
+    def _updated(self, observation: Observation, grid: Grid, walls: Walls) -> Belief | None:
+        """None while sweeps wait to be pooled. Only a filter that is sharp gains by each one."""
         if self.grid is None:
             hypotheses = self._bank.update(observation, walls)
             return Belief(hypotheses[0].estimate if hypotheses else None, hypotheses)
         self._has_heard |= len(observation.sweep) > 0
         news = self.grid.update(observation, grid, walls, self.parameters.receiver)
+        fine = self._belief.line_of_sight
+        if news is None and not (fine and Candidates.can_be_refined_by(fine)):
+            return None
         candidates = self._candidates = news or self._candidates
         if candidates is None or not self._has_heard:
             return Belief(posterior=candidates.posterior if candidates else None)

@@ -7,7 +7,6 @@ import math
 from itertools import product
 
 import numpy as np
-from scipy import ndimage
 
 from mmwave_nav.geometry import Array, Pose
 from mmwave_nav.grid import Grid
@@ -60,6 +59,8 @@ class Anchor:
         is_open = grid.cells[rows, columns] < OCCUPIED_FROM
         if is_open.all():
             return np.zeros(3)
+        from scipy import ndimage  # Slow to import, and seldom needed.
+
         misses = ndimage.distance_transform_edt(is_open) * grid.resolution
         misses = np.pad(np.minimum(misses, self.FAR_MISS_M), 1, constant_values=self.FAR_MISS_M)
         corner = np.array([rows.start - 1, columns.start - 1])

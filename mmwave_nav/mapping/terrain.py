@@ -146,6 +146,9 @@ class Terrain:
     def clearance_at(self, point: Array) -> float:
         return float(value_at(self.clearance, *self.ringed.to_cells(point)))
 
+    def clearances_at(self, points: Array) -> Field:
+        return self.clearance[tuple(self._index(points).T)]
+
     def is_forbidden(self, point: Array) -> bool:
         return self.zones is not None and self.zones.holds(point)
 

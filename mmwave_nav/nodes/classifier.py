@@ -3,7 +3,6 @@
 from typing import Any
 
 import mmwave_nav.msg as msg
-from mmwave_nav.geometry import Pose
 from mmwave_nav.nodes.conversion.messages import (
     antenna_pose,
     observation_message,
@@ -15,7 +14,6 @@ from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.radio.classifier import LinkClassifiers
 from mmwave_nav.radio.request import Request
-from mmwave_nav.radio.sweep import Sweep
 
 
 class ClassifierNode(StageNode):
@@ -31,9 +29,6 @@ class ClassifierNode(StageNode):
         self.subscribe(topics.SEARCH, self._on_search)
         self.subscribe(topics.POSED_SWEEP, self._on_sweep)
         self.health.watch(lambda: self.classifiers.problem)
-
-    def prepare(self) -> None:
-        LinkClassifiers(self.parameters).classify("", Pose(0.0, 0.0), Sweep([0.0], [30.0]))
 
     def retune(self) -> None:
         self.classifiers.parameters = self.parameters

@@ -8,8 +8,8 @@ from std_msgs.msg import Header
 import mmwave_nav.msg as msg
 from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.estimation.tracker import Tracker
+from mmwave_nav.estimation.warm_up import warm_up_tracker
 from mmwave_nav.mapping.layout import Walls
-from mmwave_nav.navigator import warm_up
 from mmwave_nav.nodes.conversion.messages import (
     antenna_pose,
     to_observation,
@@ -52,7 +52,7 @@ class EstimatorNode(StageNode):
         self.health.watch(lambda: self.tracker.problem)
 
     def prepare(self) -> None:
-        warm_up(self.parameters)
+        warm_up_tracker(self.parameters)
 
     def retune(self) -> None:
         self.tracker.parameters = self.parameters
@@ -81,12 +81,15 @@ class EstimatorNode(StageNode):
         observations = {name: to_observation(each) for name, each in keyed.items()}
         self.tracker.position_sigma = newest.position_sigma
         tracks = self.tracker.update(antenna_pose(newest), observations, grid, self._walls)
-        beliefs = tracks_message(tracks, newest, self._search_id)
+        received = {observations[name]: each for name, each in keyed.items()}
+        beliefs = tracks_message(tracks, newest, self._search_id, received)
         self._beliefs.publish(beliefs)
 
-        self._follow_the_target()
+        if self.tracker.request.by_id:
+            self._follow_the_target()
         shown = self._target if self._target in tracks else ANYONE
-        self._target_beliefs.publish(beliefs.beliefs[list(tracks).index(shown)])
+        if self._target_beliefs.get_subscription_count():
+            self._target_beliefs.publish(beliefs.beliefs[list(tracks).index(shown)])
         self._show(tracks[shown].belief, newest.header)
 
     def _follow_the_target(self) -> None:
@@ -95,7 +98,7 @@ class EstimatorNode(StageNode):
             self._target = next(targets, ANYONE)
 
     def _show(self, belief: Belief, header: Header) -> None:
-        if belief.transmitter is not None:
+        if belief.transmitter is not None and self._ellipses.get_subscription_count():
             self._ellipses.publish(ellipse_message(belief.transmitter, header))
         watched = self._heat_maps.get_subscription_count() > 0
         if watched and belief.posterior is not None and time.monotonic() > self._heat_map_due:

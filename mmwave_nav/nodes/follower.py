@@ -21,7 +21,8 @@ from mmwave_nav.planning.follower import Follower, Obstruction
 WATCHDOG_PERIOD = 0.1
 STOP_REPEATED_FOR = 0.5
 """Seconds of zeros at an end or a pause. Then the follower leaves the base to others."""
-CLOCK_STOPPED = 0.35
+JUST_CONTROLLED, CLOCK_STOPPED = 0.06, 0.35
+"""Seconds by the wall since the last round of control."""
 
 
 class Hold(NamedTuple):
@@ -105,8 +106,11 @@ class FollowerNode(StageNode):
 
     def _watch(self) -> None:
         """Control runs by the ROS clock, which may stop or crawl. This runs by the wall."""
+        uncontrolled = time.monotonic() - self._controlled
+        if uncontrolled < JUST_CONTROLLED:
+            return
         fault = self._node_doubt()
-        if time.monotonic() - self._controlled > CLOCK_STOPPED:
+        if uncontrolled > CLOCK_STOPPED:
             stopped = "the clock stands still: publish /clock, or unset use_sim_time"
             self._stand(Hold(fault or stopped))
         elif fault and not self._hold.is_fault:

@@ -7,7 +7,7 @@ from std_msgs.msg import Header
 from mmwave_nav.grid import Grid
 from mmwave_nav.mapping.converter import MapConverter
 from mmwave_nav.mapping.layout import Walls
-from mmwave_nav.navigator import warm_up
+from mmwave_nav.mapping.warm_up import warm_up_converter
 from mmwave_nav.nodes.conversion.messages import walls_message
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.support.map_input import MapInput
@@ -26,7 +26,7 @@ class MapConverterNode(StageNode):
         self._map = MapInput(self, self._on_map)
 
     def prepare(self) -> None:
-        warm_up(self.parameters)
+        warm_up_converter(self.parameters)
 
     def retune(self) -> None:
         self.converter.parameters = self.parameters

@@ -14,10 +14,9 @@ from mmwave_nav.estimation.tracker import Track
 from mmwave_nav.geometry import Pose
 from mmwave_nav.mapping.layout import Walls
 from mmwave_nav.mission import Mission
-from mmwave_nav.navigator import warm_up
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.missions import searched_floor_message, to_mission
-from mmwave_nav.nodes.conversion.scans import posed_scan_from
+from mmwave_nav.nodes.conversion.scans import to_posed_scan
 from mmwave_nav.nodes.conversion.standard_messages import path_message, to_pose, to_seconds
 from mmwave_nav.nodes.conversion.tracks import to_tracks
 from mmwave_nav.nodes.support import topics
@@ -25,8 +24,9 @@ from mmwave_nav.nodes.support.map_input import MapInput
 from mmwave_nav.nodes.support.stage_node import StageNode
 from mmwave_nav.planning.decision import Activity, Decision
 from mmwave_nav.planning.planner import Planner
+from mmwave_nav.planning.warm_up import warm_up_planner
 from mmwave_nav.radio.request import Request
-from mmwave_nav.scan import SCAN_AGE, Scan
+from mmwave_nav.scan import SCAN_AGE, PosedScan
 
 HOMING_PERIOD = 0.15
 """With no sweep for this long, the way home is planned by the scans: the receiver may be dead."""
@@ -67,7 +67,7 @@ class PlannerNode(StageNode):
         self.subscribe(topics.BELIEFS, self._on_beliefs)
 
     def prepare(self) -> None:
-        warm_up(self.parameters)
+        warm_up_planner(self.parameters)
 
     def retune(self) -> None:
         self.planner.parameters = self.parameters
@@ -129,7 +129,7 @@ class PlannerNode(StageNode):
             faults, stamp = self._faults_since(), to_seconds(header.stamp)
             self.planner.was_stopped, self.planner.is_stopped = any(faults), all(faults)
             self.planner.mission = self._mission
-            scan = self._scan_at(pose, stamp)
+            scan = self._scan_at(stamp)
             self._adopt(self.planner.plan(pose, tracks, grid, self._walls, scan, stamp), header)
         self._decisions.publish(messages.decision_message(self._decision, header, search))
         if self._paths.get_subscription_count():
@@ -147,8 +147,8 @@ class PlannerNode(StageNode):
         self._has_fault = faults[-1]
         return faults
 
-    def _scan_at(self, pose: Pose, stamp: float) -> Scan | None:
+    def _scan_at(self, stamp: float) -> PosedScan | None:
         self._scan = scan = next(reversed(self._scans.take()), self._scan)
         if scan and abs(to_seconds(scan.header.stamp) - stamp) < SCAN_AGE:
-            return posed_scan_from(pose, scan)
+            return to_posed_scan(scan)
         return None

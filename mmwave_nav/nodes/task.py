@@ -17,7 +17,7 @@ from mmwave_nav.action import FindTransmitter, FindTransmitters
 from mmwave_nav.errors import InputError
 from mmwave_nav.nodes.conversion.messages import search_message, to_decision
 from mmwave_nav.nodes.support import topics
-from mmwave_nav.nodes.support.heartbeats import Heartbeats
+from mmwave_nav.nodes.support.heartbeats import STARTING
 from mmwave_nav.nodes.support.mission_keeper import MissionKeeper
 from mmwave_nav.nodes.support.own_goals import ACTIONS, OwnGoals
 from mmwave_nav.nodes.support.running_search import RunningSearch
@@ -50,7 +50,6 @@ class TaskNode(StageNode):
         self._checkpoint_due = self._checkpoint_due_by_wall = math.inf
         self._missions = MissionKeeper(self, self._announce)
         self._store = SearchStore(self)
-        self._heartbeats = Heartbeats(self)
         self._searches, self._progress = map(self.advertise, (topics.SEARCH, topics.PROGRESS))
         if not self._store.may_go_on(clock=None):
             self._searches.publish(msg.Search())  # The others may be on our predecessor's.
@@ -219,7 +218,7 @@ class TaskNode(StageNode):
         if (search := self._search) is None:
             return
         search.tick(self._steady_time())
-        if not search.reason and self._heartbeats.is_any_starting():
+        if not search.reason and self._hold.startswith(STARTING):
             search.undecided_s = 0.0  # A first start compiles, for minutes on a small computer.
         status = self._status(search)
         longest_hold = self.parameters.recovery.longest_hold
@@ -231,7 +230,7 @@ class TaskNode(StageNode):
         elif search.undecided_s > longest_hold:  # The planner's watchdog runs only on sweeps.
             why = self._hold or "no path comes: see /diagnostics"
             reason = f"{Failure.HELD_TOO_LONG.value} for {longest_hold:.0f} s: {why}"
-            self._finish(search, Result.UNREACHABLE, reason, may_drive=False)
+            self._finish(search, Result.UNREACHABLE, reason)
         elif not search.outcome:
             search.give_feedback(status)
             is_late = time.monotonic() > self._checkpoint_due_by_wall
@@ -262,16 +261,16 @@ class TaskNode(StageNode):
         self._checkpoint_due = search.elapsed + CHECKPOINT_PERIOD
         self._checkpoint_due_by_wall = time.monotonic() + CHECKPOINT_PERIOD
 
-    def _finish(
-        self, search: RunningSearch, outcome: str, reason: str, may_drive: bool = True
-    ) -> None:
+    def _finish(self, search: RunningSearch, outcome: str, reason: str) -> None:
         """The search or the way home has come to its own end."""
         if search.activity is Activity.RETURNING and outcome != Result.TIMED_OUT:
             self._end_way_home(search, "" if outcome == Result.FOUND else reason)
             return
         is_wanted = self.parameters.ros.return_home and not search.handle.is_cancel_requested
+        # Or the robot would drive off whenever someone frees it, long after the search has ended.
+        is_held = Failure.HELD_TOO_LONG.value in reason
         self._end(outcome, reason)
-        if is_wanted and may_drive and search.checkpoint.home is not None:
+        if is_wanted and not is_held and search.checkpoint.home is not None:
             self.get_logger().info(self._return_home())
 
     def _end_way_home(self, search: RunningSearch, obstacle: str) -> None:
@@ -297,6 +296,7 @@ class TaskNode(StageNode):
         ending.outcome, ending.reason = outcome, reason
         self._progress.publish(ending)
         search.end_goal(outcome, reason)
+        self.executor.wake()  # For `_execute`, which awaits that.
         self.get_logger().info(f"search ended, {outcome}: {reason}")
 
     def _go_idle(self) -> None:

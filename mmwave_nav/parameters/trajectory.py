@@ -51,3 +51,7 @@ class TrajectoryParameters(Section):
         unit="s",
         bounds=(0.0, 60.0),
     )
+
+    def margin_for(self, position_sigma: float) -> float:
+        """The room beyond the robot's edge, given the standard deviation of its position."""
+        return self.margin + self.safety_sigmas * position_sigma

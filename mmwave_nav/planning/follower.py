@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, Pose, arc_lengths, points_along, wrap_angle
+from mmwave_nav.geometry import Array, Pose, arc_lengths, wrap_angle
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.planning.safety import clearance, free_run, runs_into
 
 SAMPLES = 41
 """A stretch of path is looked at in this many points."""
+_SHARES, _IS_BEFORE = np.linspace(0.0, 1.0, SAMPLES), np.tri(SAMPLES)
 FACING = 0.5
 """Off by this many radians, the robot turns on the spot."""
 TURN_TIME, APPROACH_TIME = 0.25, 0.5
@@ -139,25 +140,22 @@ class Follower:
 
 def stretch_ahead(path: Array, position: Array, length: float) -> Array:
     """Evenly spaced points along the path, from where it is nearest to `position` on."""
-    start = 0.0
-    if len(path) > 1:
-        legs = np.diff(path, axis=0)
-        lengths = arc_lengths(path)
-        offsets = position - path[:-1]
-        shares = ((offsets * legs).sum(axis=1) / np.maximum(np.diff(lengths) ** 2, 1e-12)).clip(
-            0, 1
-        )
-        nearest = int(np.argmin(np.hypot(*(offsets - shares[:, None] * legs).T)))
-        start = lengths[nearest] + shares[nearest] * (lengths[nearest + 1] - lengths[nearest])
-    return points_along(path, start + np.linspace(0.0, length, SAMPLES))
+    corners = path @ (1, 1j)
+    legs, offsets = corners[1:] - corners[:-1], complex(*position) - corners[:-1]
+    sizes, lengths, start = np.abs(legs), arc_lengths(path), 0.0
+    if len(legs):
+        shares = ((offsets * legs.conj()).real / np.maximum(sizes**2, 1e-12)).clip(0, 1)
+        nearest = np.abs(offsets - shares * legs).argmin()
+        start = lengths[nearest] + shares[nearest] * sizes[nearest]
+    return np.interp(start + length * _SHARES, lengths, corners).view(float).reshape(-1, 2)
 
 
 def _farthest_in_line(points: Array, tolerance: float) -> Array:
     """The last point such that those before it stay within `tolerance` of the line to it."""
     x, y = (points - points[0]).T
-    cross = np.abs(np.outer(x, y) - np.outer(y, x))
-    strays = np.flatnonzero(np.tril(cross).max(axis=1) > tolerance * np.hypot(x, y))
-    return points[strays[0] - 1 if len(strays) else -1]
+    cross = np.abs(x[:, None] * y - y[:, None] * x)
+    strays = (cross * _IS_BEFORE).max(axis=1) > tolerance * np.hypot(x, y)
+    return points[strays.argmax() - 1]
 
 
 def _closing_rate(gap: float, time: float, acceleration: float, top: float) -> float:

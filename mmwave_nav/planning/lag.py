@@ -27,6 +27,8 @@ class LagPredictor:
 
     def __init__(self) -> None:
         self._commands: deque[tuple[float, Velocity]] = deque()
+        self._turns: deque[float] = deque()
+        """By command, the integral of the commanded rate of turn up to its time."""
         self._stamp, self._pose = math.nan, Pose(0.0, 0.0)
         self._misfits = np.zeros(len(self.LAGS))
         self._recent: deque[tuple[float, Array]] = deque()
@@ -39,27 +41,31 @@ class LagPredictor:
         return self._best_fit(self._misfits)
 
     def note_command(self, time: float, velocity: Velocity) -> None:
-        commands = self._commands
+        commands, turns = self._commands, self._turns
         if commands and time < commands[-1][0]:
             commands.clear()
+            turns.clear()
+        turns.append(self._turned_until(time) if commands else 0.0)
         commands.append((time, velocity))
         while len(commands) > 1 and commands[1][0] < time - self.KEPT_S:
             commands.popleft()
+            turns.popleft()
 
     def note_pose(self, stamp: float, pose: Pose) -> None:
         if self._commands and 0 < stamp - self._stamp < self.LAGS[-1]:
-            commanded = self._turned_by(stamp - self.LAGS) - self._turned_by(
-                self._stamp - self.LAGS
-            )
-            self._learn(stamp, commanded, wrap_angle(pose.yaw - self._pose.yaw))
+            before, after = self._turned_by(np.array([[self._stamp], [stamp]]) - self.LAGS)
+            self._learn(stamp, after - before, wrap_angle(pose.yaw - self._pose.yaw))
         self._stamp, self._pose = stamp, pose
 
     def predict(self, now: float) -> Pose:
         """The last pose, carried on by the commands that it does not show yet."""
         x, y, yaw = self._pose
+        shown_until = self._stamp - self.lag
         ends = [*(time for time, _ in self._commands), now][1:]
         for (start, velocity), end in zip(self._commands, ends, strict=True):
-            seconds = max(min(end, now) - max(start, self._stamp - self.lag), 0.0)
+            if end <= shown_until:
+                continue
+            seconds = max(min(end, now) - max(start, shown_until), 0.0)
             course = yaw + velocity.turn_rate * seconds / 2
             x += velocity.speed * seconds * math.cos(course)
             y += velocity.speed * seconds * math.sin(course)
@@ -68,11 +74,14 @@ class LagPredictor:
 
     def _turned_by(self, times: Array) -> Array:
         """The integral of the commanded rate of turn."""
-        starts, rates = np.transpose([(time, each.turn_rate) for time, each in self._commands])
-        knots = np.append(starts, starts[-1] + self.KEPT_S)
-        return np.asarray(
-            np.interp(times, knots, np.append(0.0, np.cumsum(rates * np.diff(knots))))
-        )
+        end = self._commands[-1][0] + self.KEPT_S
+        knots = [*(time for time, _ in self._commands), end]
+        return np.asarray(np.interp(times, knots, [*self._turns, self._turned_until(end)]))
+
+    def _turned_until(self, time: float) -> float:
+        """The same, for a time after the last command."""
+        start, velocity = self._commands[-1]
+        return self._turns[-1] + velocity.turn_rate * (time - start)
 
     def _learn(self, stamp: float, commanded: Array, made: float) -> None:
         if abs(made) < self.OBEYED_SHARE * np.abs(commanded).min():

@@ -150,7 +150,7 @@ class PathPlanner:
         tuning = self.parameters.trajectory
         terrain = self._terrain
         stretch = cut(route, (tuning.horizon + 1) * tuning.step)
-        margin = tuning.margin + tuning.safety_sigmas * position_sigma
+        margin = tuning.margin_for(position_sigma)
         reach = min(tuning.max_detour, arc_lengths(stretch)[-1]) + terrain.radius + margin
         near = circles_near(terrain.solid, stretch, reach, self.parameters)
         return np.vstack([near, *((x, y, radius + BERTH) for x, y, radius, _ in terrain.discs)])

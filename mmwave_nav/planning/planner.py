@@ -26,7 +26,7 @@ from mmwave_nav.planning.stocktaking import take_stock
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Situation, Strategy, load_strategy
 from mmwave_nav.planning.targets import TargetTable
 from mmwave_nav.radio.request import ANYONE, Request
-from mmwave_nav.scan import Scan
+from mmwave_nav.scan import PosedScan
 
 
 class Planner:
@@ -75,7 +75,7 @@ class Planner:
         tracks: Mapping[str, Track],
         grid: Grid,
         walls: Walls,
-        scan: Scan | None = None,
+        scan: PosedScan | None = None,
         time: float | None = None,
     ) -> Decision:
         period, stalled = self._watch(pose, time)
@@ -83,7 +83,7 @@ class Planner:
         acted = 0.0 if self.was_stopped else min(period, LONGEST_GAP)
         self.paths.parameters = self.parameters
         self._recovery.observe(pose, acted, self.parameters)
-        if fault := self._update_costmap(pose, grid, scan, acted):
+        if fault := self._update_costmap(pose, grid, scan, period, acted):
             ending = stalled if stalled and stalled.finished else None  # No manoeuvre is safe now.
             return self._decide(self._recover(ending or Decision.staying(fault)))
         if held := self._while_held(stalled):
@@ -103,6 +103,7 @@ class Planner:
         wherever it is at the next step, and is not blamed for the time until then."""
         self._recovery.abort()
         self._progress.restart()
+        self.costmap.keyframes.expire()
         self._clock = Clock()
         self._last = Decision()
 
@@ -148,19 +149,24 @@ class Planner:
         return Decision.staying(Failure.FORBIDDEN)
 
     def _update_costmap(
-        self, pose: Pose, grid: Grid, scan: Scan | None, period: float
+        self, pose: Pose, grid: Grid, scan: PosedScan | None, period: float, acted: float
     ) -> Failure | None:
-        is_under_way = self._last.goal is not None
-        self.costmap.age(period)
-        if not self.costmap.update(
-            pose, grid, scan, self.parameters, self._sigma, period if is_under_way else 0.0
-        ):
-            return Failure.OFF_MAP
-        if self.mission is not self.costmap.terrain.mission:
-            self.costmap.terrain.obey(self.mission)
+        """Of the `period` since the last step, the robot was free to drive for `acted` seconds."""
+        costmap = self.costmap
+        under_way = 0.0 if self._last.goal is None else acted
+        costmap.age(acted)
+        if scan and not costmap.keyframes.is_due(pose, grid, scan, period):
+            costmap.check_sight(*scan)
+        else:
+            seen = scan.seen_from(pose) if scan else None
+            if not costmap.update(pose, grid, seen, self.parameters, self._sigma, under_way):
+                costmap.keyframes.expire()
+                return Failure.OFF_MAP
+        if self.mission is not costmap.terrain.mission:
+            costmap.terrain.obey(self.mission)
             self._recovery.abort()
             self._progress.restart()
-        if self.costmap.is_blind:
+        if costmap.is_blind:
             return Failure.BLIND
         return Failure.FAULT if self.is_stopped else None
 

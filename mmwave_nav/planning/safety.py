@@ -23,6 +23,8 @@ def own_body(points: Array, radius: float) -> Mask:
     A mast lies wholly within `radius`. A wall that the robot is parked by goes on beyond it.
     """
     distances = np.hypot(*points.T)
+    if (distances > radius + RANGE_NOISE).all():
+        return np.zeros(len(points), bool)
     steps = np.hypot(*np.diff(points, axis=0, prepend=points[:1]).T)
     objects = np.cumsum(steps > SAME_SURFACE)
     return ~np.isin(objects, objects[distances > radius + RANGE_NOISE])

@@ -81,7 +81,7 @@ class TrajectoryOptimizer:
         posed = functools.partial(
             Task,
             circles=np.require(circles, float, ["C", "W"]),
-            margin=tuning.margin + tuning.safety_sigmas * sigma,
+            margin=tuning.margin_for(sigma),
             source=source,
             covariance_weight=weight,
             parameters=self.parameters,

@@ -5,11 +5,11 @@ map's frame. So no feature depends on the heading of the robot or of the transmi
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from mmwave_nav.geometry import Array, Pose
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.geometry import Array, Pose, wrap_angle
 from mmwave_nav.radio.sweep import Sweep
 
 PATHS = 5
@@ -22,13 +22,14 @@ TRAIL_SPACING_M = 0.2
 """History is kept by distance, so that it means the same at any speed and rate of sweeps."""
 TRAIL_LENGTH = 64
 LAGS = 3
-MEMORIES_M = (0.6, 2.0, 8.0)
+MEMORIES_M = np.array([0.6, 2.0, 8.0])
 SNR_RANGE_DB = (-20.0, 70.0)
 SNR_SCALE_DB = 20.0
 FLOOR_SPREAD_DB = 2.5
 """Three weakest paths that lie within this are the noise floor, which betrays an SNR offset."""
 SUMMARY = 9
-FEATURES = 3 + 3 * PATHS + 4 * 10 + (LAGS + len(MEMORIES_M)) * (SUMMARY + 1) + 4
+OF_SWEEP = 3 + 3 * PATHS + 4 * math.comb(PATHS, 2)
+FEATURES = OF_SWEEP + (LAGS + len(MEMORIES_M)) * (SUMMARY + 1) + 4
 
 
 def record(pose: Pose, sweep: Sweep) -> Array:
@@ -58,87 +59,75 @@ class Trail:
 
 def features(row: Array, trail: Array, aoa_sigma: float) -> Array:
     """The classifier's input for one record, after the records in `trail`."""
-    out = np.zeros(FEATURES)
-    _describe_trail(row, trail, out[_describe_sweep(row, aoa_sigma, out) :])
-    return out
+    of_sweep = _describe_sweep(row.tolist(), aoa_sigma)
+    return np.concatenate([of_sweep, _describe_trail(row, trail), _describe_levels(trail)])
 
 
-@subroutine
-def _gap(first: float, second: float) -> float:
-    """The angle between two directions, from 0 to 1; the root spreads out the small ones."""
-    return math.sqrt(abs((first - second + math.pi) % math.tau - math.pi) / math.pi)
+def _gap(angle: Any) -> Any:
+    """The size of an angle, from 0 to 1; the root spreads out the small ones."""
+    return abs(wrap_angle(angle) / math.pi) ** 0.5
 
 
-@kernel
-def _describe_sweep(row: Array, aoa_sigma: float, out: Array) -> int:
-    count = int(row[COUNT])
-    out[0], out[1], out[2] = row[HAS_SNR], row[HAS_AOD], 3 * min(aoa_sigma, 0.5)
-    at = 3
-    for path in range(PATHS):
-        if path < count:
-            out[at], out[at + 1] = 1.0, row[SNR + path]
-            if path:
-                out[at + 2] = math.sqrt(max(row[SNR + path - 1] - row[SNR + path], 0.0))
-            else:  # Line of sight lies within a few dB, at the top of the scale.
-                out[at + 2] = row[HAS_SNR] * math.tanh(5 * (row[SNR] - 2.4))
-        at += 3
+def _loudness(snr: Any) -> Any:
+    """Line of sight lies within a few dB, at the top of the scale."""
+    return np.tanh(5 * (snr - 2.4))
+
+
+def _describe_sweep(row: list[float], aoa_sigma: float) -> list[float]:
+    """Each path by itself, and then against each stronger one."""
+    values = [row[HAS_SNR], row[HAS_AOD], 3 * min(aoa_sigma, 0.5)]
+    for path in range(int(row[COUNT])):
+        snr = row[SNR + path]
+        if path:
+            values += 1.0, snr, math.sqrt(max(row[SNR + path - 1] - snr, 0.0))
+        else:
+            values += 1.0, snr, row[HAS_SNR] * _loudness(snr)
         for other in range(path):
-            if path < count:
-                arrival = row[AOA + path] - row[AOA + other]
-                out[at], out[at + 1] = _gap(arrival, 0.0), math.cos(2 * arrival)
-                if row[HAS_AOD]:
-                    departure = row[AOD + path] - row[AOD + other]
-                    out[at + 2] = _gap(departure, 0.0)
-                    out[at + 3] = math.sin(arrival) * math.sin(departure)
-            at += 4
-    return at
+            arrival = row[AOA + path] - row[AOA + other]
+            departure = row[AOD + path] - row[AOD + other]
+            values += _gap(arrival), math.cos(2 * arrival)
+            values += _gap(departure), math.sin(arrival) * math.sin(departure)
+    return values + [0.0] * (OF_SWEEP - len(values))
 
 
-@subroutine
-def _summarize(past: Array, row: Array, out: Array) -> None:
-    """An earlier sweep by itself, and how like the present one it is."""
-    for index in range(SUMMARY):
-        out[index] = 0.0
-    if past[COUNT] == 0:
-        out[0] = 1.0
-        return
-    out[1], out[2], out[3], out[4] = past[SNR], past[SNR + 1], past[SNR + 2], past[SNR + 4]
-    out[5] = math.sqrt(abs(past[SNR] - row[SNR]))
-    out[6] = 1 - _gap(past[AOA], row[AOA])
-    out[7] = past[HAS_SNR] * math.tanh(5 * (past[SNR] - 2.4))
-    if past[HAS_AOD] and row[HAS_AOD]:
-        out[8] = 1 - _gap(past[AOD], row[AOD])
+def _summaries(row: Array, trail: Array) -> Array:
+    """A column for each earlier sweep: itself, and how like the present one it is."""
+    past = trail.T
+    is_heard = past[COUNT] > 0
+    summaries = is_heard * np.array(
+        [
+            is_heard,
+            *(past[SNR + path] for path in (0, 1, 2, 4)),
+            np.sqrt(np.abs(past[SNR] - row[SNR])),
+            1 - _gap(past[AOA] - row[AOA]),
+            past[HAS_SNR] * _loudness(past[SNR]),
+            past[HAS_AOD] * row[HAS_AOD] * (1 - _gap(past[AOD] - row[AOD])),
+        ]
+    )
+    summaries[0] = ~is_heard
+    return np.asarray(summaries)
 
 
-@kernel
-def _describe_trail(row: Array, trail: Array, out: Array) -> None:
-    summary = np.zeros(SUMMARY)
-    block = SUMMARY + 1
-    tail = len(out) - 4
-    floors = 0
-    for age in range(len(trail)):
-        past = trail[age]
-        _summarize(past, row, summary)
-        distance = math.hypot(past[X] - row[X], past[Y] - row[Y])
-        for slot in range(LAGS + len(MEMORIES_M)):
-            if slot < LAGS:
-                weight = 1.0 if slot == age and distance < 1.5 else 0.0
-            else:
-                weight = math.exp(-distance / MEMORIES_M[slot - LAGS])
-            out[slot * block + SUMMARY] += weight
-            for index in range(SUMMARY):
-                out[slot * block + index] += weight * summary[index]
-        if past[COUNT] and past[HAS_SNR]:
-            out[tail] = max(out[tail], past[SNR])
-            spread = (past[SNR + 2] - past[SNR + 4]) * SNR_SCALE_DB
-            if past[COUNT] == PATHS and spread < FLOOR_SPREAD_DB and past[SNR + 2] < 0.8:
-                floors += 1
-                out[tail + 1] += past[SNR + 3]
-    for slot in range(LAGS, LAGS + len(MEMORIES_M)):
-        total = out[slot * block + SUMMARY]
-        for index in range(SUMMARY):
-            out[slot * block + index] /= total + 0.05
-        out[slot * block + SUMMARY] = math.log1p(total) / 2
-    out[tail + 1] *= 2 / max(floors, 1)
-    out[tail + 2] = floors / (floors + 2)
-    out[tail + 3] = len(trail) / TRAIL_LENGTH
+def _describe_trail(row: Array, trail: Array) -> Array:
+    """The summaries of the last few records, and their means over each memory, each with its
+    weight."""
+    distances = np.hypot(trail[:, X] - row[X], trail[:, Y] - row[Y])
+    lags = np.eye(LAGS, len(trail)) * (distances < 1.5)
+    weights = np.concatenate([lags, np.exp(-distances / MEMORIES_M[:, None])])
+    sums, totals = weights @ _summaries(row, trail).T, weights.sum(axis=1, keepdims=True)
+    sums[LAGS:] /= totals[LAGS:] + 0.05
+    totals[LAGS:] = np.log1p(totals[LAGS:]) / 2
+    return np.concatenate([sums, totals], axis=1).ravel()
+
+
+def _describe_levels(trail: Array) -> list[float]:
+    """The loudest level, the noise floor, how often that showed, and how long the trail is."""
+    past = trail[(trail[:, COUNT] > 0) & (trail[:, HAS_SNR] > 0)].T
+    is_flat = (past[SNR + 2] - past[SNR + 4]) * SNR_SCALE_DB < FLOOR_SPREAD_DB
+    floors = past[SNR + 3, (past[COUNT] == PATHS) & is_flat & (past[SNR + 2] < 0.8)]
+    return [
+        past[SNR].max(initial=0.0),
+        2 * floors.sum() / max(len(floors), 1),
+        len(floors) / (len(floors) + 2),
+        len(trail) / TRAIL_LENGTH,
+    ]

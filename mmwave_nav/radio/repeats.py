@@ -29,8 +29,10 @@ class Repeats:
 
     def heard(self, pose: Pose, sweep: Sweep) -> Sweep:
         """The sweep, or silence in its place. If only the angles are stuck, it is all the rest."""
-        is_same = _are_equal(_values(sweep), _values(self._first))
-        if not (is_same or _are_equal(sweep.aoa, self._first.aoa)):
+        has_same_angles = _are_equal(sweep.aoa, self._first.aoa)
+        may_be_same = len(sweep) > 0 and (has_same_angles or not sweep.has_angles)
+        is_same = may_be_same and _are_equal(_values(sweep), _values(self._first))
+        if not (is_same or has_same_angles):
             self._first, self._first_pose = sweep, pose
             self._count = 0
             self.is_stuck = self._has_news = False

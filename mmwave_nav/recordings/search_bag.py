@@ -22,7 +22,7 @@ from mmwave_nav.recordings import bag_types
 from mmwave_nav.recordings.bag import Bag, stamp_of
 from mmwave_nav.recordings.bag_reader import to_grid, to_pose
 from mmwave_nav.recordings.bag_writer import BAG_VERSION, OFFERED_QOS
-from mmwave_nav.scan import SCAN_AGE, Scan, scan_seen_from
+from mmwave_nav.scan import SCAN_AGE, PosedScan, Scan
 
 FORMAT_VERSION = 1
 SETUP, SWEEPS, SCANS = "/mmwave/setup", "/mmwave/posed_sweep", "/mmwave/posed_scan"
@@ -131,7 +131,7 @@ def _scan(message: Any, pose: Pose, stamp: float) -> Scan | None:
     if message is None or abs(stamp_of(message.header, 0.0) - stamp) >= SCAN_AGE:
         return None
     scan = Scan(message.angles, message.ranges, message.range_max, message.lidar)
-    return scan_seen_from(pose, scan, to_pose(message.robot))
+    return PosedScan(to_pose(message.robot), scan).seen_from(pose)
 
 
 def _mission(message: Any) -> Mission:

@@ -11,7 +11,6 @@ from nodes.rig import Rig, header, odometry, room
 from mmwave_nav import Mission, Parameters, Pose
 from mmwave_nav.closed_loop.results import run_search, run_tour
 from mmwave_nav.navigator import Pipeline
-from mmwave_nav.nodes import estimator, map_converter, planner
 from mmwave_nav.nodes.conversion.missions import mission_message
 from mmwave_nav.nodes.simulator import SimulatorNode
 from mmwave_nav.nodes.support import topics
@@ -114,8 +113,6 @@ def test_the_nodes_read_what_they_declare_and_declare_no_group_in_vain(
         watch(node.parameters, node.role)
 
     monkeypatch.setattr(StageNode, "__init__", begin_watched)
-    for module in (estimator, map_converter, planner):  # It runs all stages on a toy room.
-        monkeypatch.setattr(module, "warm_up", lambda parameters: None)
     graph = graphs(two_rooms | {"ros.pose_source": "tf" if HAS_TF else "odom", "page.port": 0})
     nodes = {role: graph.host(lambda role=role, **kw: create_node(role, **kw)) for role in NODES}
     graph.wait_until(lambda: "ros.autostart" in reads["task"], 60, "a tick with no goal")

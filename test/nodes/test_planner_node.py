@@ -35,7 +35,7 @@ def test_a_robot_that_stands_is_pushing_unless_the_follower_has_a_fault(graphs, 
         now = next(seconds)
         track = Track(Observation(POSE, Sweep(), np.eye(4)[0]), Belief(), now)
         posed = msg.PosedSweep(header=header(now), robot=pose_message(POSE))
-        rig.send(topics.BELIEFS, tracks_message({ANYONE: track}, posed, search_id))
+        rig.send(topics.BELIEFS, tracks_message({ANYONE: track}, posed, search_id, {}))
 
     for search_id in ("until the flag has come", "judged"):
         rig.send(topics.SEARCH, msg.Search(id=search_id))

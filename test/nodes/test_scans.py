@@ -8,7 +8,7 @@ from nodes.rig import ANGLES, header, laser_scan
 from scipy.spatial.transform import Rotation
 
 from mmwave_nav import InputError, Parameters, Pose
-from mmwave_nav.nodes.conversion.scans import posed_scan_from, scan_message, to_scan
+from mmwave_nav.nodes.conversion.scans import scan_message, to_posed_scan, to_scan
 
 DEGREES = np.degrees(ANGLES)
 
@@ -98,7 +98,7 @@ def test_a_tilted_lidar_places_a_wall_rightly_and_takes_the_floor_for_no_obstacl
 
 def test_the_planner_sees_the_same_wall_from_where_the_sweep_was_made():
     message = scan_message(read(wall_ahead(2.0)), Pose(1.0, 0.0), header())
-    scan = posed_scan_from(Pose(1.5, 0.0, math.pi / 2), message)
+    scan = to_posed_scan(message).seen_from(Pose(1.5, 0.0, math.pi / 2))
     assert scan.returns()[:, 1] == pytest.approx(-1.5)
     assert np.isinf(scan.ranges).sum() > 200
     assert np.isfinite(scan.ranges[abs(scan.angles + math.pi / 2) < 1.1]).all()

@@ -18,6 +18,7 @@ from mmwave_nav.planning.recovery import POLICY
 from mmwave_nav.planning.strategy import Ending, Goal, Look, Strategy
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.request import ANYONE, Request
+from mmwave_nav.scan import PosedScan
 from mmwave_nav.sim.simulator import Simulator
 
 START, GOAL, DOOR = Pose(1.5, 1.0), np.array([4.5, 1.0]), (3.0, 1.0)
@@ -64,7 +65,8 @@ class Run:
 
     def step(self):
         pose, period = self.simulator.reported_pose, self.period
-        inputs = SILENCE, self.map(), Walls(), self.scan(), self.clock()
+        grid, scan = self.map(), self.scan()
+        inputs = SILENCE, grid, Walls(), scan and PosedScan(pose, scan), self.clock()
         decision = self.planner.plan(pose, *inputs)
         assert len(decision.path) or decision.reason
         heading = course(decision.path) if len(decision.path) else decision.heading

@@ -22,7 +22,7 @@ from tools.nodes.graph import Graph, exit_status
 from tools.nodes.trial import START_TIME
 
 READY_S, ESTIMATE_MS, COMMAND_GAP_MS = 5.0, 100.0, 100.0
-CORES, SEPARATE_MB, TOGETHER_MB = 0.5, 600.0, 350.0
+CORES, SEPARATE_MB, TOGETHER_MB = 0.4, 600.0, 350.0
 """What must not be exceeded. A gap of two periods between commands is a stall."""
 
 

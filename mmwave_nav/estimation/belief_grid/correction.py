@@ -14,6 +14,8 @@ from mmwave_nav.mapping.reach import Floats
 
 RATES = np.array([0.7, 0.15, 0.025], np.float32)
 """Of fading, for each sweep's worth of travel."""
+BATCH = 512
+"""Rows at a time, so that their hidden units stay in the processor's cache."""
 
 
 class Correction(NamedTuple):
@@ -29,7 +31,8 @@ class Correction(NamedTuple):
         return np.maximum(sums, 0, out=sums)
 
     def __call__(self, features: Floats) -> Floats:
-        return self.hidden(features) @ self.output_weights
+        batches = (features[first : first + BATCH] for first in range(0, len(features), BATCH))
+        return np.concatenate([self.hidden(batch) @ self.output_weights for batch in batches])
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Any]) -> "Correction":

@@ -122,7 +122,8 @@ class History:
 class Listener:
     """Sweeps from one spot are little news, so they wait until they are worth an update."""
 
-    LEAST_WEIGHT = 0.45
+    LEAST_WEIGHT, LEAST_SECTOR_WEIGHT = 0.85, 0.45
+    """A pool keeps only one sweep's heading, so a sector antenna must not turn far within one."""
     MOST_POOLED = 20
     UNDECLARED_MIRRORING = 0.15
     """An antenna that has never reported a wave from behind may be a linear array."""
@@ -147,7 +148,8 @@ class Listener:
         is_first = z["paths"] > 0 and not self._has_heard
         self._has_heard |= z["paths"] > 0
         weight = sum(each["weight"] for each in self._pool)
-        if is_first or weight >= self.LEAST_WEIGHT or len(self._pool) >= self.MOST_POOLED:
+        least = self.LEAST_SECTOR_WEIGHT if z["sector"] < math.tau else self.LEAST_WEIGHT
+        if is_first or weight >= least or len(self._pool) >= self.MOST_POOLED:
             pools.append(self._take_pool())
         measurements = [pooled(pool, receiver.spot_correlation) for pool in pools]
         for each in measurements:

@@ -1,13 +1,14 @@
 """What sweeps say before any place is considered, as a record that a kernel can take."""
 
 import math
+import statistics
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mmwave_nav.estimation.sensor.model import Sensor
-from mmwave_nav.geometry import wrap_angle
+from mmwave_nav.geometry import Array, wrap_angle
 from mmwave_nav.parameters.receiver import ReceiverParameters
 from mmwave_nav.radio.observation import Observation
 from mmwave_nav.radio.sweep import Sweep
@@ -63,20 +64,19 @@ def measurement_of(observation: Observation, receiver: ReceiverParameters) -> Me
     """One sweep's, with no weight and no history yet."""
     sweep, pose = observation.sweep, observation.pose
     kept = clear_paths(sweep)[:PATHS]
-    z = np.zeros(1, MEASUREMENT)[0]
-    z["x"], z["y"] = pose.x, pose.y
-    z["paths"] = len(kept)
     bearings = observation.bearings if sweep.has_angles else None
     levels_db = None if sweep.snr_db is None else sweep.snr_db.clip(*LEVELS_DB)
-    for name, values in zip(COLUMNS, (bearings, levels_db, sweep.range_m), strict=True):
-        z[name] = np.nan
-        if values is not None:
-            z[name][: len(kept)] = values[kept]
-    z["uses"] = [not math.isnan(z[name][0]) for name in COLUMNS]
+    columns = [_padded(values, kept) for values in (bearings, levels_db, sweep.range_m)]
+    uses = [not math.isnan(column[0]) for column in columns]
     sensor = Sensor.of(receiver, pose.yaw, float(sweep.aoa[0]) if sweep.has_angles else None)
-    for name, value in sensor._asdict().items():
-        z[name] = value
-    return z
+    fields = pose.x, pose.y, 0.0, len(kept), *columns, uses, *sensor
+    no_history = (0.0,) * (len(MEASUREMENT) - len(fields))
+    return np.array([fields + no_history], MEASUREMENT)[0]
+
+
+def _padded(values: Array | None, kept: NDArray[np.intp]) -> list[float]:
+    given = [] if values is None else values[kept].tolist()
+    return given + [math.nan] * (PATHS - len(given))
 
 
 def pooled(parts: list[Measurement], correlation: float) -> Measurement:
@@ -90,8 +90,9 @@ def pooled(parts: list[Measurement], correlation: float) -> Measurement:
         bearings = every["bearings"][:, 0]
         middle = int(np.abs(wrap_angle(bearings[:, None] - bearings)).sum(axis=1).argmin())
     z = every[middle]
-    for name in ("levels_db", "ranges"):
-        z[name][0] = np.median(every[name][:, 0])
+    for quantity in (LEVEL, RANGE):
+        if z["uses"][quantity]:
+            z[COLUMNS[quantity]][0] = statistics.median(every[COLUMNS[quantity]][:, 0].tolist())
     z["weight"] = min(every["weight"].sum(), 1.0)
     narrowing = math.sqrt(correlation + (1 - correlation) * min(2 / len(every), 1.0))
     for name in ("aoa_sigma", "level_sigma_db", "range_sigma"):

@@ -13,6 +13,7 @@ from mmwave_nav.mapping.costmap.beams import CLEARING_RANGE, Beams
 from mmwave_nav.mapping.costmap.bumps import BumpLayer
 from mmwave_nav.mapping.costmap.finds import FindLayer
 from mmwave_nav.mapping.costmap.glass import GlassLayer
+from mmwave_nav.mapping.costmap.keyframes import Keyframes
 from mmwave_nav.mapping.costmap.obstacles import ObstacleLayer
 from mmwave_nav.mapping.costmap.static import StaticLayer
 from mmwave_nav.mapping.costmap.unmapped import UnmappedLayer
@@ -43,6 +44,7 @@ class Costmap:
         self.static = StaticLayer(radius, [self.obstacles, self.unmapped])
         self.bumps = BumpLayer(radius)
         self.finds = FindLayer()
+        self.keyframes = Keyframes(self.terrain)
         self._beams = Beams(radius)
         self._blackout = Blackout()
         self.has_map = False
@@ -70,25 +72,28 @@ class Costmap:
             return False
         self._take(self.static.make_room(position, slam_map))
 
-        self.is_blind = scan is not None and self._blackout.has_begun(scan)
-        if scan and not self.is_blind:
+        if scan and not self._blackout.has_begun(scan):
             evidence = self._beams.weigh(pose, scan)
             clears_map = parameters.recovery.scan_clears_map
             self.obstacles.update(self.static.grid, pose, evidence, clears_map)
             self.glass.update(pose, scan, evidence.kept)
         self.obstacles.clear_footprint(self.static.grid, position)
         self._combine(around(self._combined, position, CLEARING_RANGE))
-        self.terrain.margin = (
-            self.ROUTE_MARGIN_M + parameters.trajectory.margin + 3 * position_sigma
-        )
+        self.terrain.margin = self.ROUTE_MARGIN_M + parameters.trajectory.margin_for(position_sigma)
         self._update_terrain(slam_map)
         self.has_map = True
-        self.is_blind |= scan is not None and self._shows_nothing(pose, scan)
+        self.check_sight(pose, scan)
 
         self.unmapped.wait(seconds_under_way, position, scan is not None, news is not None)
         if self.unmapped.waited >= parameters.search.map_patience_s - 1e-9:
             self.close_unknown(position)
         return True
+
+    def check_sight(self, pose: Pose, scan: Scan | None) -> None:
+        """Set `is_blind`. It needs each scan, also between two keyframes."""
+        self.is_blind = scan is not None and (
+            self._blackout.has_begun(scan) or self._shows_nothing(pose, scan)
+        )
 
     @property
     def has_marks(self) -> bool:
@@ -128,6 +133,7 @@ class Costmap:
         """Says whether that has made any room."""
         for layer in layers:
             layer.clear()
+        self.keyframes.expire()
         has_lost_cells = self._recombine(whole(self._combined.cells))
         has_lost_discs = self._place_discs()
         return has_lost_cells or has_lost_discs

@@ -15,7 +15,7 @@ from mmwave_nav.occupancy import Mask
 from mmwave_nav.parameters import Parameters
 from mmwave_nav.parameters.follower import FollowerParameters
 from mmwave_nav.planning.safety import own_body
-from mmwave_nav.scan import MAX_BEAMS, STEP_IN_DEPTH, Scan, scan_from_ends, scan_seen_from
+from mmwave_nav.scan import MAX_BEAMS, STEP_IN_DEPTH, PosedScan, Scan, scan_from_ends
 
 BLIND_ZONE = 1.0
 """Metres. A lidar with a larger `range_min` cannot see what the robot is about to hit."""
@@ -65,9 +65,9 @@ def scan_message(scan: Scan, robot: Pose, header: Header) -> msg.PosedScan:
     )
 
 
-def posed_scan_from(pose: Pose, message: msg.PosedScan) -> Scan:
+def to_posed_scan(message: msg.PosedScan) -> PosedScan:
     scan = Scan(message.angles, message.ranges, message.range_max, message.lidar)
-    return scan_seen_from(pose, scan, to_pose(message.robot.position, message.robot.orientation))
+    return PosedScan(to_pose(message.robot.position, message.robot.orientation), scan)
 
 
 def _check_limits(message: LaserScan, reach: float) -> None:

@@ -43,8 +43,10 @@ def to_rotation(quaternion: Quaternion) -> Array:
 
 
 def to_pose(position: Any, orientation: Quaternion) -> Pose:
-    rotation = to_rotation(orientation)
-    return Pose(position.x, position.y, math.atan2(rotation[1, 0], rotation[0, 0]))
+    """The quaternion may have any length. One left at zero is no rotation."""
+    x, y, z, w = orientation.x, orientation.y, orientation.z, orientation.w
+    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    return Pose(position.x, position.y, yaw if math.isfinite(x + y + z + w) else math.nan)
 
 
 def pose_message(pose: Pose) -> PoseMessage:

@@ -6,6 +6,7 @@ import mmwave_nav.msg as msg
 from mmwave_nav.estimation.tracker import Track
 from mmwave_nav.nodes.conversion import messages
 from mmwave_nav.nodes.conversion.standard_messages import pose_message
+from mmwave_nav.radio.observation import Observation
 
 
 def to_tracks(message: msg.Beliefs) -> dict[str, Track]:
@@ -18,13 +19,18 @@ def to_tracks(message: msg.Beliefs) -> dict[str, Track]:
 
 
 def tracks_message(
-    tracks: Mapping[str, Track], newest: msg.PosedSweep, search_id: str
+    tracks: Mapping[str, Track],
+    newest: msg.PosedSweep,
+    search_id: str,
+    received: Mapping[Observation, msg.Observation],
 ) -> msg.Beliefs:
-    """The beliefs are in the order of `tracks`."""
-    beliefs = [
-        messages.belief_message(track.belief, _observation(name, track, newest), search_id)
-        for name, track in tracks.items()
-    ]
+    """The beliefs are in the order of `tracks`. An observation that has just been `received` goes
+    on in the message that it came in, since building one is slow."""
+    beliefs = []
+    for name, track in tracks.items():
+        observation = received.get(track.observation) or _observation(name, track, newest)
+        observation.sweep.transmitter_id = name
+        beliefs.append(messages.belief_message(track.belief, observation, search_id))
     updates = [track.updates for track in tracks.values()]
     return msg.Beliefs(search_id=search_id, sweep=newest, beliefs=beliefs, updates=updates)
 

@@ -10,7 +10,7 @@ def take_waiting(subscription: Subscription) -> list[Any]:
     """Empty its queue, oldest first."""
     handle, messages = subscription.handle, []
     with handle:
-        while taken := handle.take_message(subscription.msg_type, False):
+        while taken := handle.take_message(subscription.msg_type, subscription.raw):
             messages.append(taken[0])
     return messages
 

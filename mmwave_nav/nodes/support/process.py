@@ -1,14 +1,17 @@
 """Runs one node or several in this process, and ends them safely."""
 
+import gc
 import importlib
 import logging
+import os
 import signal
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import rclpy
@@ -28,6 +31,8 @@ ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 FINE_CLOCK_STEP = 0.004
 """A `/clock` that ticks in smaller steps, in seconds, would take a Python node's whole core."""
 CLOCK_PAUSE = 0.01
+SWITCH_INTERVAL = 0.001
+"""Seconds for which a busy thread may keep the others waiting, each time that they need Python."""
 LAST_WORDS = 0.1
 """Seconds for a node's last messages to leave before it is destroyed."""
 CLOSING_TIME = 8
@@ -45,10 +50,15 @@ def create_node(role: str, **options: Any) -> StageNode:
 class Runner:
     """Spins one node on a thread of its own, so that no node ever waits for another's work."""
 
-    def __init__(self, node: StageNode, on_failure: threading.Event | None = None) -> None:
+    def __init__(
+        self,
+        node: StageNode,
+        on_failure: Callable[[], object] = lambda: None,
+        on_ready: Callable[[], object] = lambda: None,
+    ) -> None:
         self.node = node
         self.error: Exception | None = None
-        self._failed = on_failure or threading.Event()
+        self._on_failure, self._on_ready = on_failure, on_ready
         self._stopping = False
         self._executor = LeanExecutor(node)
         self._thread = threading.Thread(target=self._run, name=node.role, daemon=True)
@@ -56,7 +66,7 @@ class Runner:
 
     def ask_to_stop(self) -> None:
         self._stopping = True
-        self._executor.create_task(lambda: None)  # With no work, a woken executor waits on.
+        self._executor.wake()
 
     def wait_until_closed(self) -> None:
         self._thread.join()
@@ -76,6 +86,7 @@ class Runner:
         try:
             node.health.start()
             node.prepare()
+            self._on_ready()
             self._executor.add_node(node)
             node.health.ready = True
             node.get_logger().info("ready")
@@ -86,7 +97,7 @@ class Runner:
             node.has_failed = True
             cause = str(error) if isinstance(error, InputError) else traceback.format_exc()
             node.get_logger().fatal(cause)
-            self._failed.set()
+            self._on_failure()
         finally:
             node.close()
             node.health.stop()
@@ -103,7 +114,7 @@ class Runner:
         deadline = time.monotonic() + LAST_WORDS
         with suppress(Exception):  # What failed once may fail again.
             while (left := deadline - time.monotonic()) > 0:
-                self._executor.spin_once(timeout_sec=left)
+                self._executor.turn(left)
         time.sleep(max(0.0, deadline - time.monotonic()))
 
 
@@ -116,22 +127,34 @@ def main(argv: Sequence[str] | None = None) -> int:
     """The arguments are roles, or `navigation` for all of those, and then ROS's own."""
     words = list(sys.argv[1:] if argv is None else argv)
     # rclpy's own handlers shut it down first, and then no stop could be sent to the base.
-    ending = threading.Event()
     for number in ENDING_SIGNALS:
-        signal.signal(number, lambda *_: ending.set())
+        signal.signal(number, lambda *_: None)
+    # On whichever thread a signal lands, Python writes its number to this pipe.
+    awaited_end, ending = os.pipe()
+    os.set_blocking(ending, False)
+    signal.set_wakeup_fd(ending)
     logging.getLogger("mmwave_nav").addHandler(_ToRosLog(logging.WARNING))
+    gc.disable()  # Starting makes many objects, and hardly any garbage.
     try:
         nodes = _create_nodes(words)
     except (InputError, OSError) as error:
         print(f"mmwave_nav: {error}", file=sys.stderr)
         exit_within(TEARDOWN_TIME, BAD_INPUT)
         return BAD_INPUT
-    runners = [Runner(node, ending) for node in nodes]
-    while not ending.wait(0.05):  # A signal that lands on another thread does not wake this one.
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    end = partial(os.write, ending, bytes([signal.SIGTERM]))
+    runners = [Runner(node, on_failure=end, on_ready=_settle) for node in nodes]
+    while os.read(awaited_end, 1)[0] not in ENDING_SIGNALS:
         pass
     for number in ENDING_SIGNALS:  # Or a second one, from launch, kills Python as it exits.
         signal.signal(number, signal.SIG_IGN)
     return _end(runners)
+
+
+def _settle() -> None:
+    """Unless all that is loaded is frozen, each full collection stops all threads to check it."""
+    gc.freeze()
+    gc.enable()
 
 
 def _end(runners: list[Runner]) -> int:

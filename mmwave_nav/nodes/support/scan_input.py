@@ -37,8 +37,9 @@ class _Reading:
     returns: int
     near: Array
     """The returns that the robot could soon reach, in its own frame."""
-    pose: Pose
-    """The latest when the scan came, until the pose at its stamp is known."""
+    points: Array
+    """The same in the map's frame: by the latest pose, until that at its stamp is known."""
+    gap_ahead: float
     is_posed: bool = False
 
 
@@ -75,10 +76,9 @@ class ScanInput:
         self._updated = now
         fresh = [each for each in self._readings if abs(now - each.heard) <= follower.scan_timeout]
         self._find_poses(fresh)
-        self.points = np.vstack([self.points[:0], *(it.pose.to_parent(it.near) for it in fresh)])
-        if beams := [each.scan.angles for each in fresh if each.is_dense]:
-            gap = math.degrees(widest_gap_ahead(np.concatenate(beams)))
-            self.sees_ahead, self.problem = gap <= follower.scan_gap_deg, ""
+        self.points = np.concatenate([self.points[:0], *(each.points for each in fresh)])
+        if dense := [each for each in fresh if each.is_dense]:
+            self.sees_ahead, self.problem = _see_ahead(dense, follower.scan_gap_deg), ""
         else:
             self.problem = self._why_no_scan(bool(fresh), now)
 
@@ -98,14 +98,15 @@ class ScanInput:
         reach = parameters.robot.radius + max(follower.stop_distance, follower.lookahead) + SPARE_M
         is_near, returns = scan.ranges < reach, int(np.isfinite(scan.ranges).sum())
         near = direction(scan.angles[is_near]) * scan.ranges[is_near, None]
-        return _Reading(scan, stamp, heard, is_dense, returns, near, latest)
+        points, gap = latest.to_parent(near), widest_gap_ahead(scan.angles)
+        return _Reading(scan, stamp, heard, is_dense, returns, near, points, gap)
 
     def _find_poses(self, fresh: list[_Reading]) -> None:
         """The planner frees what a scan sees through, so it gets none that misses much."""
         most = max((each.returns for each in fresh), default=0)
         for each in fresh:
             if not each.is_posed and (pose := self._poses.at(each.stamp)):
-                each.pose, each.is_posed = pose, True
+                each.points, each.is_posed = pose.to_parent(each.near), True
                 if each.is_dense and 2 * each.returns >= most:
                     frame = self._node.parameters.ros.map_frame
                     header = Header(stamp=time_message(each.stamp), frame_id=frame)
@@ -117,3 +118,11 @@ class ScanInput:
         if has_sparse_one:
             return "cannot use the scan: its beams are too far apart for follower.scan_gap_deg"
         return self._absence
+
+
+def _see_ahead(readings: list[_Reading], gap_deg: float) -> bool:
+    """One scan may fill the gaps of another."""
+    widest = math.radians(gap_deg)
+    if any(each.gap_ahead <= widest for each in readings):
+        return True
+    return widest_gap_ahead(np.concatenate([each.scan.angles for each in readings])) <= widest

@@ -85,8 +85,8 @@ class StageNode(Node):
 
         return self.create_subscription(topic.type, topic.name, guarded, topic.qos, **options)
 
-    def inbox(self, topic: Topic) -> Inbox:
-        return Inbox(self.subscribe(topic, lambda message: None))
+    def inbox(self, topic: Topic, **options: Any) -> Inbox:
+        return Inbox(self.subscribe(topic, lambda message: None, **options))
 
     def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """A timer that runs by the wall, whatever `/clock` does."""
@@ -97,7 +97,8 @@ class StageNode(Node):
         return str(self.resolve_topic_name(topic.name))
 
     def now(self) -> float:
-        return float(self.get_clock().now().nanoseconds * 1e-9)
+        with (clock := self.get_clock().handle):  # A `Time` costs several times as much.
+            return float(clock.get_now().nanoseconds * 1e-9)
 
     def map_header(self) -> Header:
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=self.parameters.ros.map_frame)

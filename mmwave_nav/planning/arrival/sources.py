@@ -67,16 +67,16 @@ class Sources:
         slant = np.hypot(self._distances, np.float32(height))
         levels = np.logaddexp(self._levels(slant), self._saturated)
         offset, ranges = self._ranges(slant)
-        offset_sigma = self._z["range_offset_sigma"][0]
-        ranges += np.log(student(offset / offset_sigma, 1.0) / offset_sigma)
+        if self._z["uses"][:, RANGE].any():
+            # Normal, since a heavy tail would explain a reflector's detour away as an offset.
+            sigma = self._z["range_offset_sigma"][0]
+            ranges -= (offset / sigma) ** 2 / 2 + math.log(math.sqrt(math.tau) * sigma)
         return self._angles(slant / self._distances) + levels + ranges
 
     def reflector(self) -> Array:
         offset, ranges = self._ranges(self._distances)
         if self._z["uses"][:, RANGE].any():
             ranges += np.log(np.clip(offset, 1e-3, 1.0) / (RANGE_SPAN_M / 3))
-        else:
-            ranges += math.log(student(0.0, self._z["range_offset_sigma"][0] ** 2))
         return self._angles(1.0) + self._levels(np.sqrt(self._distances), self.ROUGH_DB) + ranges
 
     def agreement(self, point: int) -> Array:

@@ -26,8 +26,11 @@ from mmwave_nav.radio.request import ANYONE
 class Modes:
     """The robot's part of a search, for one transmitter or for many."""
 
-    HOLD_M, HOLD_S = 0.15, 1.5
+    HOLD_M, HOLD_S = 0.21, 1.5
     """A goal is kept for these metres or seconds: no base can chase one at a fast radio's rate."""
+    LEAST_DRIVE_M = 0.15
+    """Standing counts as driving so far, so that a search ends even if the robot cannot move."""
+    AT_GOAL_M = 0.075
     WAY_OUT_M, WAY_OUT_TRIES = 2.0, 12
     """Within which a way out of a nook is sought, and to how many of the nearest sites."""
 
@@ -48,8 +51,7 @@ class Modes:
         pose = situation.pose
         if not at_once and self._is_held(situation):
             return
-        # Standing counts as driving a little, so that a search ends even if the robot cannot move.
-        driven_m = min(max(math.dist(pose[:2], self._reviewed_at[:2]), self.HOLD_M), 1.0)
+        driven_m = min(max(math.dist(pose[:2], self._reviewed_at[:2]), self.LEAST_DRIVE_M), 1.0)
         self._reviewed_at, self._reviewed_when = pose, situation.time
         self._goal = None
         if self._lattice is None:
@@ -83,7 +85,7 @@ class Modes:
 
     def _is_held(self, situation: Situation) -> bool:
         pose, then = situation.pose, self._reviewed_at
-        if self._goal and math.dist(pose[:2], self._goal.position) < self.HOLD_M / 2:
+        if self._goal and math.dist(pose[:2], self._goal.position) < self.AT_GOAL_M:
             return False
         turned = abs(wrap_angle(pose.yaw - then.yaw))
         is_recent = situation.time - self._reviewed_when < self.HOLD_S + turned

@@ -109,8 +109,9 @@ def test_a_tag_on_another_floor_is_told_from_one_on_this_at_any_rate(rate, heigh
     assert ("floor above" in decision.reason) == (outcome is Outcome.LOCATED)
 
 
-def test_a_reflector_whose_ranges_are_too_long_is_no_answer():
-    rng = np.random.default_rng(0)
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_reflector_whose_ranges_are_too_long_is_no_answer(seed):
+    rng = np.random.default_rng(seed)
 
     def hear(position):
         distance = math.dist(position, TAG)
