@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>mmwave_nav</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Drives a robot through an unknown building to a mmWave transmitter.</description>
   <maintainer email="maintainers@example.invalid">The mmwave_nav maintainers</maintainer>
   <license>Apache-2.0</license>

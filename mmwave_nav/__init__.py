@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # In a checkout this folder would hide the messages that colcon generates elsewhere.
 __path__ = extend_path(__path__, __name__)
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Decision",
     "Estimate",

@@ -6,6 +6,7 @@ after an interruption.
 """
 
 import argparse
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -49,6 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--trouble", type=_troubles, default=(), metavar="A,B", help=f"in offices. {troubles}")
     hint = "in offices, name a likely area of 12 m square that holds the transmitter, or is far off"
     add("--hint", choices=offices.HINTS, default="", help=hint)
+    radio = "in offices, a radio that measures only this, of one path. Ranges are always traced"
+    add("--radio", choices=offices.RADIOS, default="", help=radio)
+    add("--absent", action="store_true", help="in offices, take the transmitter away")
     names = f"any of {', '.join(STRATEGIES)} (default: all, given a list), or module:Class"
     add("--strategy", nargs="+", action="extend", metavar="NAME", help=names)
     noise = "noise on each AoA, in radians (default: 0.35 and 0 in homes, 0.1 in offices)"
@@ -76,11 +80,12 @@ def run(arguments: argparse.Namespace) -> Report:
     is_office = arguments.protocol == "offices"
     scenarios = _scenarios(arguments, _parameters(arguments, is_office))
     is_office |= not arguments.protocol and all(scenario.walls_map for scenario in scenarios)
-    for flag in ("trouble", "hint"):
+    is_plain = not (arguments.together or arguments.endurance or arguments.tracer)
+    for flag in ("trouble", "hint", "radio", "absent"):
         if getattr(arguments, flag) and not is_office:
             raise InputError(f"--{flag} belongs to the office protocol: add --protocol offices")
-    if arguments.hint and (arguments.together or arguments.endurance or arguments.tracer):
-        raise InputError("--hint is for plain searches for one transmitter")
+        if getattr(arguments, flag) and flag in ("hint", "absent") and not is_plain:
+            raise InputError(f"--{flag} is for plain searches for one transmitter")
     parameters = _parameters(arguments, is_office)
     if arguments.tracer:
         return _tracer(scenarios, arguments.tracer == "fit")
@@ -100,6 +105,8 @@ def run(arguments: argparse.Namespace) -> Report:
         title = f"{len(scenarios)} scenarios of {source}; seeds: {arguments.seeds}"
         title += f"; troubles: {', '.join(arguments.trouble)}" if arguments.trouble else ""
         title += f"; hint: {arguments.hint}" if arguments.hint else ""
+        title += f"; radio: {arguments.radio}" if arguments.radio else ""
+        title += "; no transmitter" if arguments.absent else ""
         folder = unused_path(arguments.out / "report")
         with atomic_write(folder) as staging:
             staging.mkdir()
@@ -132,7 +139,8 @@ def _parameters(arguments: argparse.Namespace, is_office: bool) -> Parameters:
     if not is_office:
         return options.chosen_parameters(arguments, SETTINGS)
     chosen = options.chosen_parameters(arguments, offices.SETTINGS)
-    return chosen.updated(offices.WORLD | options.overrides(arguments))
+    radio = offices.RADIOS.get(arguments.radio, {})
+    return chosen.updated(offices.WORLD | radio | options.overrides(arguments))
 
 
 def _scenarios(arguments: argparse.Namespace, parameters: Parameters) -> list[Scenario]:
@@ -152,6 +160,10 @@ def _scenarios(arguments: argparse.Namespace, parameters: Parameters) -> list[Sc
         raise InputError(f"{source}: is a map, not a scenario list; add --draw N to search it")
     else:
         scenarios = read_scenarios(Path(source).absolute())
+    if arguments.radio == "range":  # A survey holds no lengths.
+        scenarios = [replace(each, survey=None) for each in scenarios]
+    if arguments.absent:
+        scenarios = [each.without_transmitter() for each in scenarios]
     count = min(arguments.limit or len(scenarios), len(scenarios))
     return [scenarios[index * len(scenarios) // count] for index in range(count)]
 

@@ -14,7 +14,7 @@ from mmwave_nav.mapping.zones import forbidden_cells
 from mmwave_nav.mission import Mission
 from mmwave_nav.occupancy import OCCUPIED
 from mmwave_nav.parameters import Parameters
-from mmwave_nav.sim.buildings import built_in, chosen_scenario
+from mmwave_nav.sim.buildings import built_in, given_start, given_transmitters
 from mmwave_nav.sim.random_scenarios import drivable_floor, far_from
 from mmwave_nav.sim.scenario import Scenario
 from mmwave_nav.sim.simulator import Misplaced
@@ -28,9 +28,8 @@ def with_places(parameters: Parameters, mission: Mission) -> Parameters:
         return parameters
     if sim.survey and not sim.transmitter:
         raise InputError(f"{sim.survey}: give the place of this survey's transmitter with --tx")
-    stand_ins = {"sim.start": sim.start or "0 0", "sim.transmitter": sim.transmitter or "none"}
-    scenario = chosen_scenario(parameters.replaced(stand_ins).sim)
-    given = scenario.start.position if sim.start else scenario.transmitter
+    start, transmitters = given_start(sim), given_transmitters(sim)
+    given = start.position if start else next(map(np.array, transmitters), None)
 
     grid = Grid.load(sim.map)
     grid.cells[forbidden_cells(mission, grid)] = OCCUPIED

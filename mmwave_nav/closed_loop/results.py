@@ -20,6 +20,8 @@ from mmwave_nav.sim.simulator import FIRST, Simulator
 
 RAN_OVER_M = 0.1
 """Between the robot's edge and a transmitter."""
+EXACT_M = 0.1
+"""A smaller error than this asks for no smaller ellipse."""
 
 OnStep = Callable[[Step], None]
 
@@ -86,6 +88,8 @@ class SearchResult(Result):
     """Steps that reported an estimate."""
     covered: int = 0
     """Those of them whose 95% ellipse held the transmitter."""
+    log_looseness: float = 0.0
+    """Their sum of the logarithm of the ellipse's longer semi-axis over the error."""
     solves: int = 0
     converged: int = 0
     confusion: NDArray[np.int64] = field(default_factory=lambda: np.zeros((4, 4), np.int64))
@@ -94,6 +98,11 @@ class SearchResult(Result):
     @property
     def false_stop(self) -> bool:
         return self.outcome.is_answer and not (self.found or self.located)
+
+    @property
+    def looseness(self) -> float:
+        """How many times the error the ellipse is, as a geometric mean."""
+        return math.exp(self.log_looseness / self.estimates) if self.estimates else math.nan
 
     def add(self, step: Step, simulator: Simulator) -> None:
         super().add(step, simulator)
@@ -110,6 +119,8 @@ class SearchResult(Result):
             self.estimates += 1
             if decision.transmitter.squared_mahalanobis(simulator.transmitter) <= CHI2_95:
                 self.covered += 1
+            semi_axis = math.sqrt(CHI2_95) * decision.transmitter.sigma
+            self.log_looseness += math.log(semi_axis / max(self.error_m, EXACT_M))
 
     def add_link(self, truth: Link, observation: Observation | None) -> None:
         if self.steps == 1:
@@ -134,6 +145,7 @@ class SearchResult(Result):
             "error_m": self.error_m,
             "estimates": self.estimates,
             "covered": self.covered,
+            "looseness": self.looseness,
             "solves": self.solves,
             "converged": self.converged,
             **super().measures(),

@@ -20,11 +20,12 @@ def whole(cells: Cells) -> Box:
 
 def around(grid: Grid, point: Array, metres: float) -> Box:
     """The cells within so many metres of a point, each way. It is empty far off the grid."""
-    middle = grid.to_cells(point)
     reach = metres / grid.resolution
-    top, left = np.clip(middle - reach, 0, grid.cells.shape).astype(int)
-    end, right = np.clip(middle + reach + 1, 0, grid.cells.shape).astype(int)
-    return slice(top, end), slice(left, right)
+    rows, columns = (
+        slice(int(min(max(middle - reach, 0), size)), int(min(max(middle + reach + 1, 0), size)))
+        for middle, size in zip(grid.to_cells(point).tolist(), grid.cells.shape, strict=True)
+    )
+    return rows, columns
 
 
 def joined(box: Box, other: Box | None) -> Box:

@@ -42,22 +42,31 @@ def chosen_scenario(sim: SimParameters) -> Scenario:
         if not (sim.start and sim.transmitter):
             raise InputError(f"{sim.map}: a map of your own needs a start and a transmitter")
         scenario = Scenario(Path(sim.map).stem, Path(sim.map), Pose(0.0, 0.0), None)
-    if sim.start:
-        scenario = replace(scenario, start=Pose(*_numbers("sim.start", sim.start, (2, 3))))
-    if sim.transmitter.strip().lower() == "none":
-        scenario = replace(scenario, transmitter=None)
-    elif sim.transmitter:
-        places = sim.transmitter.split(";")
+    if start := given_start(sim):
+        scenario = replace(scenario, start=start)
+    if places := given_transmitters(sim):
         first, *others = (
             _placed(scenario, *pair)
             for pair in zip(places, _surveys(sim, len(places)), strict=True)
         )
         return replace(first, others=tuple(others))
+    if sim.transmitter:
+        scenario = replace(scenario, transmitter=None)
     return replace(scenario, survey=Path(sim.survey) if sim.survey else None)
 
 
-def _placed(scenario: Scenario, place: str, survey: str) -> Scenario:
-    x, y = _numbers("sim.transmitter", place, (2,))
+def given_start(sim: SimParameters) -> Pose | None:
+    return Pose(*_numbers("sim.start", sim.start, (2, 3))) if sim.start else None
+
+
+def given_transmitters(sim: SimParameters) -> list[list[float]]:
+    if not sim.transmitter or sim.transmitter.strip().lower() == "none":
+        return []
+    return [_numbers("sim.transmitter", place, (2,)) for place in sim.transmitter.split(";")]
+
+
+def _placed(scenario: Scenario, place: list[float], survey: str) -> Scenario:
+    x, y = place
     return replace(scenario, transmitter=(x, y), survey=Path(survey) if survey else None)
 
 

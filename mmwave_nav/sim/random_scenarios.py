@@ -60,8 +60,9 @@ def shortest_route_m(world: World, start: Array, goal: Array) -> float:
     return float(route_lengths(world, start)[row, column])
 
 
-def route_lengths(world: World, start: Array) -> Array:
-    """The way to each cell, from cell to cell in eight directions; infinite if there is none."""
+def route_lengths(world: World, starts: ArrayLike) -> Array:
+    """The way to each cell from a start, or from the nearest of several, from cell to cell in
+    eight directions. It is infinite if there is none."""
     free = ~world.solid.ravel()
     cells, width = np.flatnonzero(free), world.solid.shape[1]
     sources, targets, lengths = [], [], []
@@ -74,7 +75,11 @@ def route_lengths(world: World, start: Array) -> Array:
         lengths.append(np.full(len(joined), math.hypot(down, across) * world.grid.resolution))
     edges = np.concatenate(sources), np.concatenate(targets)
     graph = sparse.csr_matrix((np.concatenate(lengths), edges), shape=(len(cells),) * 2)
-    first = np.argmin(np.hypot(*(np.argwhere(~world.solid) + 0.5 - world.grid.to_cells(start)).T))
+    centres = np.argwhere(~world.solid) + 0.5
+    firsts = [
+        np.argmin(np.hypot(*(centres - start).T))
+        for start in world.grid.to_cells(np.atleast_2d(starts))
+    ]
     routes = np.full(world.solid.shape, np.inf)
-    routes[~world.solid] = dijkstra(graph, directed=False, indices=first)
+    routes[~world.solid] = dijkstra(graph, directed=False, indices=firsts, min_only=True)
     return routes

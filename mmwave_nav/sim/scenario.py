@@ -67,6 +67,11 @@ class Scenario:
             error.args = (f"{self.name}: {error}",)
             raise
 
+    def without_transmitter(self) -> "Scenario":
+        return Scenario(
+            self.name, self.map, self.start, None, walls_map=self.walls_map, walls=self.walls
+        )
+
     def surveyed(self) -> tuple[Survey, Array]:
         """The survey and its transmitter, for work that needs both."""
         if self.survey is None or self.transmitter is None:

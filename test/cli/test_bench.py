@@ -129,6 +129,15 @@ def test_with_no_data_it_searches_generated_offices_and_lists_them(scenarios, ca
     assert Path("out/bench/journal.jsonl").read_text().count("key") == 2
 
 
+def test_with_the_transmitter_taken_away_it_tells_how_much_floor_was_searched(scenarios, capsys):
+    words = ["--protocol", "offices", "--absent", "--limit", "1", "--replays", "0", "--jobs", "1"]
+    words += ["--strategy", "belief"]
+    begun = bench(capsys, scenarios, *words, "--max-steps", "2")["strategies"]["belief"]
+    ended = bench(capsys, scenarios, *words)["strategies"]["belief"]
+    assert (begun["unended"], ended["unended"]) == (1, 0)
+    assert begun["cleared"] < 0.3 < 0.95 < ended["cleared"]
+
+
 def test_transmitters_of_one_map_are_searched_together_and_one_by_one(scenarios, capsys):
     tour, in_turn = bench(capsys, scenarios, "--together", "2", "--jobs", "1")["tours"]
     assert (tour["strategy"], in_turn["strategy"]) == ("tour", "one_by_one")
@@ -154,6 +163,7 @@ def test_the_tracer_agrees_with_the_surveys(shared_data, capsys):
         ("absent.csv", "absent.csv: No such file"),
         ("office", "add --draw"),
         ("list.csv --trouble slam", "--protocol offices"),
+        ("list.csv --absent", "--protocol offices"),
         ("list.csv --draw 3", "take a map"),
         ("list.csv --strategy papr", "'papr'"),
         ("list.csv --sigma -1", "sim.aoa_sigma must be"),

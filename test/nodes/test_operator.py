@@ -12,6 +12,7 @@ from mmwave_nav.nodes.conversion.missions import mission_message, to_mission
 from mmwave_nav.nodes.conversion.standard_messages import grid_message
 from mmwave_nav.nodes.support import topics
 from mmwave_nav.nodes.task import TaskNode
+from mmwave_nav.planning.decision import Failure
 
 STAIRS, WING = box(1.1, 1.0, 2.0, 2.3), box(5.0, 0.0, 9.0, 4.0)
 SETTING_OFF = np.array([[0.5, 0.7], [2.0, 0.7]])
@@ -77,6 +78,13 @@ def test_the_parameter_sends_it_home_after_the_result(rig, outcome):
     rig.decide(is_now(rig, "returning"), outcome=Outcome.UNREACHABLE, reason="held up here")
     rig.wait_for_diagnosis("task", "the robot has not got home: held up here")
     assert not rig.searches[-1].id
+
+
+def test_a_robot_that_was_held_until_the_end_does_not_drive_home_when_it_is_freed(rig):
+    client = under_way(rig, **{"ros.return_home": True})
+    rig.decide(outcome=Outcome.UNREACHABLE, reason=f"{Failure.HELD_TOO_LONG.value} for 180 s")
+    assert rig.result_of(client)[1] == "unreachable"
+    assert not rig.call(topics.PAUSE).success, "the robot is idle"
 
 
 def test_a_cancelled_search_stays_where_it_is_until_it_is_sent_home(rig):

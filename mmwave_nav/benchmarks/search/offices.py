@@ -5,6 +5,7 @@ The transmitter may be out of reach, so the robot is asked to stop within 1 m of
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
 from mmwave_nav.mission import Mission
 from mmwave_nav.parameters import Parameters
+from mmwave_nav.planning.decision import Outcome
 from mmwave_nav.radio.sweep import Sweep
 from mmwave_nav.sim.link import Link
 from mmwave_nav.sim.random_scenarios import route_lengths
@@ -41,6 +43,17 @@ TROUBLES = {
     "sector": "an antenna of ±60° that gives one path",
 }
 M2_PER_PERSON, M2_PER_BOX = 40.0, 30.0
+RADIOS: dict[str, dict[str, Any]] = {
+    "angle": {"receiver.measures": "angle"},
+    "range": {"receiver.measures": "range", "sim.range_sigma": 0.2},
+    # 4 dB of fading that belongs to the spot, and 2 dB that is fresh.
+    "level": {"receiver.measures": "level", "sim.level_sigma_db": 4.5, "sim.spot_correlation": 0.8},
+}
+"""Those that measure one thing about one path."""
+WANDERING = 3.0
+"""A search that drives this many times the shortest route has wandered."""
+CLEARED_M = 4.0
+"""Floor counts as searched if it is this near to the trail, by a route."""
 HINTS, HINT_M = ("right", "wrong"), 12.0
 """The robot may be told of a likely area, which is a square this wide."""
 SECTOR_DEG, SECTOR_FLOOR_DB = 120.0, 3.0
@@ -49,8 +62,23 @@ SECTOR_DEG, SECTOR_FLOOR_DB = 120.0, 3.0
 class Office(Simulator):
     slack_m = 0.25
     """The robot's own pose is in doubt too."""
-    nearest_m = math.inf
-    """The closest that the robot's centre has come to the transmitter."""
+
+    @cached_property
+    def trail(self) -> list[Array]:
+        return []
+
+    @property
+    def nearest_m(self) -> float:
+        """The closest that the robot's centre has come to the transmitter."""
+        if self.transmitter is None:
+            return math.inf
+        return min((math.dist(point, self.transmitter) for point in self.trail), default=math.inf)
+
+    def cleared_share(self) -> float:
+        """Of the floor that the robot can drive to."""
+        floor = self.world.inflated(self.parameters.robot.radius)
+        lengths = route_lengths(floor, np.unique([*self.trail, self.pose.position], axis=0))
+        return float(np.mean(lengths[np.isfinite(lengths)] <= CLEARED_M))
 
     def is_within(self, reach: float, point: Array) -> bool:
         target = self.transmitter
@@ -70,15 +98,15 @@ class Office(Simulator):
 
     def sweep(self, link: Link | None = None) -> Sweep:
         sweep = super().sweep(link)
-        if self.parameters.receiver.field_of_view_deg >= 360 or sweep.snr_db is None:
+        has_sector = self.parameters.receiver.field_of_view_deg < 360
+        if not has_sector or sweep.snr_db is None or not len(sweep.aoa):
             return sweep
         strongest = np.flatnonzero(sweep.snr_db > SECTOR_FLOOR_DB)[:1]
         return Sweep(sweep.aoa[strongest], sweep.snr_db[strongest])
 
     def step(self, path: Array, heading: float | None = None) -> None:
         super().step(path, heading)
-        if self.transmitter is not None:
-            self.nearest_m = min(self.nearest_m, math.dist(self.pose.position, self.transmitter))
+        self.trail.append(self.pose.position)
 
 
 @dataclass(frozen=True)
@@ -126,10 +154,13 @@ class OfficeTrial(Trial):
         return self.scenario.to_reach_m
 
     def measures(self, result: SearchResult, simulator: Office, shortest_m: float) -> Row:
-        least = max(shortest_m, 1e-9)
+        least, is_absent = max(shortest_m, 1e-9), simulator.transmitter is None
         return {
             **replace(result, length_m=result.driven_m).measures(),
             "spl": least / max(least, result.driven_m) if result.found or result.located else 0.0,
+            "unended": result.outcome is Outcome.SEARCHING,
+            "wandered": result.driven_m > WANDERING * shortest_m,
+            "cleared": simulator.cleared_share() if is_absent else math.nan,
             "ran_over": simulator.nearest_m < self.parameters.robot.radius + RAN_OVER_M,
             "contact": result.collisions > 0,
             "walls": self.scenario.walls,

@@ -45,8 +45,10 @@ def in_parallel(
 ) -> Iterator[Any]:
     """The results as they finish, with a progress bar."""
     if arguments:
-        spread = _on_cores if isinstance(workers, int) else _on_cluster
-        results = spread(task, arguments, workers)
+        if isinstance(workers, int):
+            results = _on_cores(task, arguments, workers)
+        else:
+            results = _on_cluster(task, arguments, workers)
         yield from tqdm(results, unit, len(arguments), mininterval=2.0, smoothing=0.0)
 
 
@@ -68,7 +70,7 @@ def hire(jobs: int, scheduler: str | None) -> Iterator[Workers]:
         yield client
 
 
-def _on_cores(task: Callable, arguments: Sequence[tuple], jobs: Any) -> Iterator[Any]:
+def _on_cores(task: Callable, arguments: Sequence[tuple], jobs: int) -> Iterator[Any]:
     is_old = joblib.__version__.startswith("1.3")  # Ubuntu's can only give them in order.
     parallel = joblib.Parallel(
         jobs, batch_size=1, return_as="generator" if is_old else "generator_unordered"
@@ -76,7 +78,7 @@ def _on_cores(task: Callable, arguments: Sequence[tuple], jobs: Any) -> Iterator
     return parallel(joblib.delayed(task)(*entry) for entry in arguments)
 
 
-def _on_cluster(task: Callable, arguments: Sequence[tuple], client: Any) -> Iterator[Any]:
+def _on_cluster(task: Callable, arguments: Sequence[tuple], client: "Client") -> Iterator[Any]:
     """Not through joblib, whose Dask backend in 1.3 cannot give results one by one."""
     from dask.distributed import as_completed
 

@@ -16,7 +16,7 @@ BASELINE = "follow_aoa"
 """Durations are relative to this strategy's."""
 RESAMPLES = 2000
 MEANS = ("reached", "found", "located", "false_stop", "length_m", "steps", "spl")
-OFFICE_MEANS = ("ran_over", "contact", "bumps")
+OFFICE_MEANS = ("unended", "wandered", "ran_over", "contact", "bumps", "cleared")
 
 Measures = dict[str, Any]
 
@@ -62,6 +62,7 @@ def _measures(rows: Sequence[Row], baseline: Sequence[Row] | None) -> Measures:
         for state in LinkState
         if state is not LinkState.OUTAGE and confusion[state].any()
     }
+    looseness = [row["looseness"] for row in rows if row["estimates"]]
     return {
         "searches": len(rows),
         **means,
@@ -70,6 +71,7 @@ def _measures(rows: Sequence[Row], baseline: Sequence[Row] | None) -> Measures:
             name: np.percentile(all_, [2.5, 97.5]) for name, all_ in resampled.items()
         },
         "ellipse_coverage": share("covered", "estimates"),
+        "looseness": np.mean(looseness) if looseness else math.nan,
         "solves_converged": share("converged", "solves"),
         **step_times(np.concatenate([row["step_ms"] for row in rows])),
         "classifier_recall": recall,
@@ -88,6 +90,9 @@ _COLUMNS = {
     "located": ("located", "{:.1%}"),
     "false_stop": ("false stops", "{:.1%}"),
     "collisions": ("collisions", "{}"),
+    "unended": ("out of steps", "{:.1%}"),
+    "wandered": ("wandered", "{:.1%}"),
+    "cleared": ("floor searched", "{:.1%}"),
     "ran_over": ("ran over", "{:.1%}"),
     "contact": ("contact", "{:.1%}"),
     "bumps": ("bumps", "{:.1f}"),
@@ -96,6 +101,7 @@ _COLUMNS = {
     "steps": ("steps", "{:.1f}"),
     "duration": ("duration", "{:.0%}"),
     "ellipse_coverage": ("in 95% ellipse", "{:.1%}"),
+    "looseness": ("ellipse over error", "{:.2f}"),
     "solves_converged": ("solves converged", "{:.1%}"),
     "classifier_mean_recall": ("link recall", "{:.3f}"),
     "step_ms_median": ("step median (ms)", "{:.1f}"),
@@ -104,10 +110,11 @@ _COLUMNS = {
 _HOME_TABLES = {
     "Searches": ("found", "located", "false_stop", "collisions", "length_m", "spl", "steps"),
     f"The paper's Table III (duration is length relative to {BASELINE})": ("reached", "duration"),
-    "Stages": tuple(_COLUMNS)[-5:],
+    "Stages": tuple(_COLUMNS)[-6:],
 }
 _OFFICE_TABLES = {
-    "Searches": ("found", "located", "false_stop", "spl", "length_m", "steps", *OFFICE_MEANS),
+    "Searches": ("found", "located", "false_stop", "spl", "length_m", "steps"),
+    "Conduct": OFFICE_MEANS,
     "Stages": _HOME_TABLES["Stages"],
 }
 _WITH_INTERVAL = ("reached", "duration", "length_m", "spl")

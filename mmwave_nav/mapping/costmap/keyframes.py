@@ -50,17 +50,19 @@ class Keyframes:
 
     def _is_surprise(self, pose: Pose, slam_map: Grid, posed: PosedScan) -> bool:
         """Whether the scan or the map has an obstacle where the costmap has open floor."""
-        terrain, scan = self._terrain, posed.scan
-        reach = terrain.radius + self.NEAR_M
-        is_near = (scan.ranges > terrain.radius) & (scan.ranges < reach)
-        returns = direction(scan.angles[is_near]) * scan.ranges[is_near, None]
-        mapped = _mapped(slam_map, pose.position, reach)
-        obstacles = np.vstack([posed.pose.to_parent(returns), mapped])
-        return bool(len(obstacles) and terrain.clearances_at(obstacles).max() > STEP_IN_DEPTH)
+        reach = self._terrain.radius + self.NEAR_M
+        scan = posed.scan
+        is_near = (scan.ranges > self._terrain.radius) & (scan.ranges < reach)
+        if is_near.any():
+            returns = direction(scan.angles[is_near]) * scan.ranges[is_near, None]
+            if self._any_in_the_open(posed.pose.to_parent(returns)):
+                return True
+        rows, columns = around(slam_map, pose.position, reach)
+        is_occupied = slam_map.cells[rows, columns] >= OCCUPIED_FROM
+        if not is_occupied.any():
+            return False
+        centres = np.argwhere(is_occupied) + np.array([rows.start + 0.5, columns.start + 0.5])
+        return self._any_in_the_open(slam_map.to_points(centres))
 
-
-def _mapped(grid: Grid, position: Array, reach: float) -> Array:
-    """The centres of the occupied cells nearby."""
-    rows, columns = around(grid, position, reach)
-    cells = np.argwhere(grid.cells[rows, columns] >= OCCUPIED_FROM)
-    return grid.to_points(cells + np.array([rows.start + 0.5, columns.start + 0.5]))
+    def _any_in_the_open(self, points: Array) -> bool:
+        return bool(self._terrain.clearances_at(points).max() > STEP_IN_DEPTH)

@@ -20,7 +20,9 @@ class Overlay:
         self.cells: Cells = np.full((1, 1), UNKNOWN, np.int8)
 
     def forget_changed(self, box: Box, before: Cells, after: Cells) -> None:
-        self.cells[box][_kinds(before) != _kinds(after)] = UNKNOWN
+        rows, columns = np.divmod(np.flatnonzero(before != after), before.shape[1])
+        is_changed = _kinds(before[rows, columns]) != _kinds(after[rows, columns])
+        self.cells[box][rows[is_changed], columns[is_changed]] = UNKNOWN
 
     def move(self, old: Grid, new: Grid) -> None:
         """Keep each cell at its place in the world, on a map of another size or origin."""

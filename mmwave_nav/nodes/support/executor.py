@@ -1,5 +1,6 @@
 """An executor that spends its time on the node's work."""
 
+import math
 import time
 from contextlib import suppress
 from typing import Any
@@ -41,7 +42,7 @@ class LeanExecutor(SingleThreadedExecutor):
         self._ready: list[Any] = []
         self._round_due = 0.0
 
-    def turn(self, timeout: float = ROUND_PERIOD) -> None:
+    def turn(self, timeout: float = math.inf) -> None:
         """Wait for work, and do all that there is."""
         urgent, patient = self._current_wait_sets()
         self._ready = urgent.wait(min(max(self._round_due - time.monotonic(), 0.0), timeout))

@@ -63,6 +63,11 @@ class Nav2Client:
         request.goal.pose = pose
         self._send.call_async(request).add_done_callback(partial(self._on_answer, self._goal_id))
 
+    def forget_failure(self) -> None:
+        """Of an earlier goal, if a later one is under way."""
+        if self.is_busy:
+            self.failure = ""
+
     def cancel_all(self) -> None:
         """Not ours alone, for a follower that crashed may have left one."""
         if self._cancel.service_is_ready():

@@ -133,8 +133,8 @@ class ActionOutput(GoalOutput):
         if is_due:
             nav2.send(self._adopt(goal))
             self._cancelled = -math.inf
-        if self._waited > self.FAILURE_LASTS and nav2.is_busy:
-            nav2.failure = ""
+        if self._waited > self.FAILURE_LASTS:
+            nav2.forget_failure()
         return nav2.failure
 
     def _wiring_problem(self) -> str:

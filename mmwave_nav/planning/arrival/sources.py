@@ -53,7 +53,8 @@ class Sources:
         self._z, self._points = z, points
         east = (points[:, :1] - z["x"]).astype(np.float32)
         north = (points[:, 1:] - z["y"]).astype(np.float32)
-        self._distances = np.hypot(np.hypot(east, north), np.float32(self.POSITION_SIGMA))
+        self._squares = east * east + north * north + np.float32(self.POSITION_SIGMA**2)
+        self._distances = np.sqrt(self._squares)
         off_axis = turn(np.arctan2(north, east), self._column("facing"))
         self._off_axis = np.where(z["mirroring"] == 1, fold_forward(off_axis), off_axis)
         margin = (self._column("sector") / 2 - np.abs(self._off_axis)) / self._column("aoa_sigma")
@@ -61,10 +62,11 @@ class Sources:
         self._straight = (faced * self.STRAIGHT).astype(np.float32)
         self.loudest_db = float(self._column("levels_db").max())
         self.ages_m = STRIDE * (np.cumsum(z["weight"]) - z["weight"])
-        self._weights = self.TEMPERING * z["weight"] * np.exp(-self.ages_m / self.MEMORY_M)
+        weights = self.TEMPERING * z["weight"] * np.exp(-self.ages_m / self.MEMORY_M)
+        self._weights = weights.astype(np.float32)
 
     def transmitter(self, height: float) -> Array:
-        slant = np.hypot(self._distances, np.float32(height))
+        slant = self._slant(height)
         levels = np.logaddexp(self._levels(slant), self._saturated)
         offset, ranges = self._ranges(slant)
         if self._z["uses"][:, RANGE].any():
@@ -84,12 +86,15 @@ class Sources:
         one = Sources(self._z, self._points[point : point + 1])
         odds = one._mixed(one._angle_odds(1.0, 1.0), ANGLE)[0]
         if self._z["uses"][:, LEVEL].any():
-            nears = (np.hypot(one._distances, near) for near in (0.3, *dict(self.SATURATION_M)))
+            nears = (one._slant(near) for near in (0.3, *dict(self.SATURATION_M)))
             by_level = [one._mixed(one._level_odds(each)[1], LEVEL)[0] for each in nears]
             odds = odds * max(by_level, key=lambda each: np.log(each).sum())
         if self._z["uses"][:, RANGE].any():
             odds = odds * one._mixed(one._range_odds(one._distances)[1], RANGE)[0]
         return np.asarray(self._z["weight"] * np.log(odds))
+
+    def _slant(self, height: float) -> Table:
+        return np.asarray(np.sqrt(self._squares + np.float32(height**2)))
 
     def _angles(self, widening: Table | float) -> Array:
         if not self._z["uses"][:, ANGLE].any():
@@ -102,7 +107,7 @@ class Sources:
 
     def _angle_odds(self, scale: float, widening: Table | float) -> Table:
         noise = np.minimum(scale * self._column("aoa_sigma") * widening, np.float32(1.5))
-        sigma = np.sqrt(noise**2 + (self.POSITION_SIGMA / self._distances) ** 2)
+        sigma = np.sqrt(noise**2 + np.float32(self.POSITION_SIGMA**2) / self._squares)
         return np.asarray(self._column("sector") * student(self._misses / sigma, 1.0) / sigma)
 
     @cached_property
@@ -113,7 +118,7 @@ class Sources:
     def _saturated(self) -> Array:
         prior = np.interp(self.loudest_db, self.LOUD_DB, self.SATURATING)
         each = [
-            math.log(prior * share) + self._levels(np.hypot(self._distances, np.float32(near)))
+            math.log(prior * share) + self._levels(self._slant(near))
             for near, share in self.SATURATION_M
         ]
         return np.asarray(np.logaddexp.reduce(each))
@@ -150,16 +155,16 @@ class Sources:
         """The constant, by reweighted least squares, and the odds of the values around it."""
         sigma = sigma.astype(np.float32)
         counts = self._z["uses"][:, quantity]
-        trust = (counts * self._weights).astype(np.float32) * self._straight / sigma**2
-        weights = trust
+        trust = counts * self._weights * self._straight / sigma**2
+        weights, ones = trust, np.ones(len(counts), np.float32)
         for _ in range(3):
-            constant = (weights * values).sum(axis=1) / weights.sum(axis=1)
+            constant = np.einsum("ij,ij->i", weights, values) / (weights @ ones)
             errors = (values - constant[:, None]) / sigma
             weights = trust / (3 + errors**2)
         return constant, span * student(errors, 1.0) / sigma
 
     def _total(self, odds: Table, quantity: int) -> Array:
-        return np.asarray(np.log(self._mixed(odds, quantity)) @ self._weights)
+        return np.asarray(np.log(self._mixed(odds, quantity)) @ self._weights, float)
 
     def _mixed(self, odds: Table, quantity: int) -> Table:
         return np.asarray(1 + self._straight * self._z["uses"][:, quantity] * (odds - 1))

@@ -79,14 +79,14 @@ class Coverage:
 
     def _add_effort(self, driven_m: float, lattice: Lattice, reach: Reach) -> tuple[Floats, float]:
         """Gives all the effort on each of `reach.cells`, and the area that had none before."""
-        cells, layer = reach.cells, self._effort.on(lattice)
-        channels = (lattice.graph.states.ravel()[cells] == UNKNOWN).astype(np.intp)
-        effort = layer[cells, channels]
-        is_near = (reach.length[cells] < self.RANGE_M) & (reach.unknown[cells] < self.POCKET_M)
-        new_m2 = np.count_nonzero(effort[is_near] == 0) * SPACING**2
-        is_beside = reach.length[cells[is_near]] < self.BESIDE_M
-        effort[is_near] += driven_m * np.where(is_beside, self.BESIDE_FACTOR, 1.0)
-        layer[cells, channels] = effort
+        cells, layer = reach.cells, self._effort.on(lattice).ravel()
+        slots = 2 * cells + (lattice.graph.states.take(cells) == UNKNOWN)
+        lengths, effort = reach.length.take(cells), layer.take(slots)
+        near = np.flatnonzero(lengths < self.RANGE_M)
+        near = near[reach.unknown[cells[near]] < self.POCKET_M]
+        new_m2 = np.count_nonzero(effort[near] == 0) * SPACING**2
+        effort[near] += driven_m * np.where(lengths[near] < self.BESIDE_M, self.BESIDE_FACTOR, 1.0)
+        layer[slots[near]] = effort[near]
         return effort, float(new_m2)
 
     def _has_way_back(self, lattice: Lattice, reach: Reach) -> bool:

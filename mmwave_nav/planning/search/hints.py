@@ -16,7 +16,7 @@ RIM_M = 2.0
 
 def prior_odds(areas: Sequence[Array], sites: Array, unsearched: Mask) -> Array | float:
     """Until a route leads into an area, the unsearched sites that are nearest stand for it."""
-    if not (areas and unsearched.any()):
+    if not unsearched.any():
         return 1.0
     distances = np.min([polygon.distances(area, sites) for area in areas], axis=0)
     beyond = np.maximum(distances - distances[unsearched].min(), 0.0)

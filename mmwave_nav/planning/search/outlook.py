@@ -86,11 +86,16 @@ class Outlook:
         room = _room_at_exits(
             reach.cells, reach.before, reach.unknown, graph.states, graph.clearance
         )
-        return np.asarray(np.minimum(room / self.ROOMY_M, 1.0) ** 3)
+        share = np.minimum(room / self.ROOMY_M, 1.0)
+        return np.asarray(share * share * share)
+
+    @cached_property
+    def sites(self) -> Array:
+        return self.lattice.sites.take(self.reach.cells, axis=0)
 
     def from_the_middle(self, among: Mask) -> Array:
         """Each cell's distance from the middle of these, as far as they are likely to be floor."""
-        sites = self.lattice.sites[self.reach.cells]
+        sites = self.sites
         unknown_m = self.reach.unknown[self.reach.cells]
         weights = among * self.indoors * np.exp(-unknown_m / self.HORIZON_M) + 1e-12
         return np.asarray(np.hypot(*(sites - weights @ sites / weights.sum()).T))
@@ -102,7 +107,7 @@ class Outlook:
 
     def beside(self, point: Array) -> Mask:
         """The cells that a robot at this point has in sight and close by."""
-        sites = self.lattice.sites[self.reach.cells]
+        sites = self.sites
         is_beside = np.hypot(*(sites - point).T) < self.BESIDE_M
         is_beside[is_beside] = self.lattice.terrain.in_view(point, sites[is_beside])
         return np.asarray(is_beside)

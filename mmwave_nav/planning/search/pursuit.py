@@ -124,10 +124,8 @@ class Pursuit:
         else:
             expected = self._in_silence(chances, outlook, coverage)
         expected = expected * outlook.is_away * outlook.indoors ** (1 - self.absence)
-        sites = outlook.lattice.sites[outlook.reach.cells]
-        expected *= hints.prior_odds(
-            self.situation.terrain.mission.likely, sites, coverage.unsearched
-        )
+        if areas := self.situation.terrain.mission.likely:
+            expected *= hints.prior_odds(areas, outlook.sites, coverage.unsearched)
         self.expected = expected / max(np.sum(expected), 1e-300)
 
     def _not_yet_missed(self, chances: Array, outlook: Outlook, coverage: Coverage) -> Array:

@@ -67,6 +67,25 @@ def test_troubles_reach_the_simulator_and_the_navigator_knows_its_antenna(scenar
     assert office.sweep().aoa == pytest.approx([0.0], abs=0.4)
 
 
+@pytest.mark.parametrize("radio", offices.RADIOS)
+def test_a_simpler_radio_measures_one_thing_of_one_path_even_with_a_sector(scenario, radio):
+    parameters = PARAMETERS.updated(offices.RADIOS[radio])
+    sweep = offices.OfficeTrial(scenario, parameters, troubles=("sector",)).set_up()[1].sweep()
+    columns = {"angle": sweep.aoa, "range": sweep.range_m, "level": sweep.snr_db}
+    sizes = {name: len(each) for name, each in columns.items() if each is not None and len(each)}
+    assert sizes == {radio: 1}
+
+
+def test_looseness_is_the_ellipse_over_the_error_as_a_geometric_mean(scenario):
+    navigator, office = offices.OfficeTrial(scenario, PARAMETERS).set_up()
+    steps = []
+    result = run_search(navigator, office, 6, steps.append)
+    estimates = [step.decision.transmitter for step in steps if step.decision.transmitter]
+    axes = [np.sqrt(5.991 * np.linalg.eigvalsh(each.covariance).max()) for each in estimates]
+    errors = [max(np.linalg.norm(each.position - office.transmitter), 0.1) for each in estimates]
+    assert result.looseness == pytest.approx(np.exp(np.log(np.divide(axes, errors)).mean()), 1e-3)
+
+
 def test_shortest_routes_agree_with_those_of_the_offices_list(shared_data):
     for scenario in read_scenarios(shared_data / "offices/scenarios.csv")[:6:2]:
         trial = offices.OfficeTrial(replace(scenario, to_reach_m=np.nan), PARAMETERS)
