@@ -11,11 +11,13 @@ import pytest
 ROOT = Path(__file__).parents[1]
 TOP = {"errors", "geometry", "grid", "jit", "limits", "occupancy", "scan", "parameters", "files"}
 TOP |= {"mission", "polygon"}
-SENSING = TOP | {"radio", "mapping"}
+SENSING = TOP | {"radio", "mapping", "toy_room"}
 NAVIGATION = SENSING | {"estimation", "planning", "navigator"}
 PRODUCT = NAVIGATION | {"sim", "recordings", "visualization", "nodes", "msg", "action"}
 MAY_IMPORT = {
     **dict.fromkeys(SENSING, TOP),
+    "toy_room": TOP | {"radio"},
+    "mapping": TOP | {"toy_room"},
     "estimation": SENSING,
     "planning": SENSING | {"estimation"},
     "navigator": NAVIGATION,

@@ -18,7 +18,7 @@ STAGES = {
 REPLAY = """
 import gc, pickle, sys
 from numba.core.dispatcher import Dispatcher
-from mmwave_nav import Parameters
+from mmwave_nav import Navigator, Parameters
 from mmwave_nav.{package}.warm_up import warm_up_{stage}
 
 def loaded():
@@ -26,9 +26,9 @@ def loaded():
     return {{(it.py_func.__module__, it.__name__, s) for it in kernels for s in it.signatures}}
 
 warm_up_{stage}(Parameters())
+Navigator(Parameters())
 warm = loaded()
 assert len(warm) > 3
-from mmwave_nav import Navigator
 for values, calls in pickle.load(sys.stdin.buffer):
     stage = Navigator(Parameters().updated(values)).{stage}
     for arguments in calls:

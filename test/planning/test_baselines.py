@@ -126,6 +126,13 @@ def test_each_finds_a_transmitter_in_another_room(name):
     assert (row["found"], row["collisions"]) == (True, 0)
 
 
+@pytest.mark.parametrize("name", ["paper", "follow_aoa"])
+def test_with_a_radio_that_gives_no_angle_they_explore(name):
+    parameters = Parameters().updated({"search.strategy": name, "receiver.measures": "level"})
+    simulator = Simulator(room(), ROBOT, ROBOT.position + 1, parameters)
+    assert "frontier" in run_search(Navigator(parameters), simulator, 3).decision.reason
+
+
 def test_with_no_transmitter_the_search_ends_and_says_so():
     parameters = Parameters().updated({"search.strategy": "paper", **SIMULATED_MAP})
     result = run_search(Navigator(parameters), Simulator(room(), ROBOT, None, parameters))

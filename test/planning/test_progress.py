@@ -92,10 +92,10 @@ def test_an_emergency_stop_in_a_corridor_leaves_no_bump_and_costs_no_more_than_i
 def test_a_bump_in_the_only_way_is_tried_again():
     """And the metres driven in vain before it do not end the search as it closes in."""
     floor = Floor(corridor(), START, TRANSMITTER, [Pane((3.5, 1.5), (3.5, 3.5))], period=0.5)
-    floor.until(120, lambda: floor.touches == 3)
-    floor.until(floor.time + 10)
+    floor.until(130)
+    assert floor.touches >= 2 and floor.pose.x < 3.5
     floor.panes.clear()
-    assert floor.until(floor.time + 150).arrived and floor.is_there
+    assert floor.until(280).arrived and floor.is_there
 
 
 @pytest.mark.parametrize(("output", "is_blamed"), [("twist", True), ("navigate_to_pose", False)])

@@ -11,7 +11,8 @@ class FollowAoa(Baseline):
 
     def follow(self, situation: Situation) -> Goal | None:
         observation = situation.observation
-        if observation.link_state not in (LinkState.LOS, LinkState.FIRST_ORDER):
+        is_direct = observation.link_state in (LinkState.LOS, LinkState.FIRST_ORDER)
+        if not (is_direct and observation.sweep.has_angles):
             return None
         step = situation.parameters.paper.aoa_step * direction(observation.bearings[0])
         return Goal(situation.pose.position + step, "following the strongest bearing")

@@ -46,7 +46,8 @@ class Paper(Baseline):
     def _from_filters(self, situation: Situation) -> Goal | None:
         if direct := line_of_sight(situation):
             return self._to_transmitter(situation, direct)
-        if situation.observation.link_state is LinkState.FIRST_ORDER:
+        observation = situation.observation
+        if observation.link_state is LinkState.FIRST_ORDER and observation.sweep.has_angles:
             for hypothesis in situation.belief.hypotheses:
                 if hypothesis.propagation is Propagation.KNOWN_WALL:
                     if not _is_chosen_wall(situation, hypothesis):

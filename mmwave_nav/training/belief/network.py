@@ -71,7 +71,8 @@ def losses_and_gradient(network: Correction, example: Example) -> tuple[Array, C
 
 @kernel
 def _summed(terms: Floats, kept: Floats, gained: Floats) -> Array:
-    sums, odds = np.zeros(terms.shape[1:]), np.zeros(terms.shape[:2])
+    steps, cells, rates = terms.shape
+    sums, odds = np.zeros((cells, rates)), np.zeros((steps, cells))
     for t, i, k in np.ndindex(terms.shape):
         sums[i, k] = kept[t, k] * sums[i, k] + gained[t, k] * terms[t, i, k]
         odds[t, i] += sums[i, k]
