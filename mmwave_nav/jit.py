@@ -40,10 +40,22 @@ def kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """Compile a function into the kernels that call it, which is quicker than making it one."""
+    """Compile a function into the kernels that call it, which is quicker than making it one.
+
+    It must neither create nor return an array or a list. It then does without reference counts,
+    which would cost more than all else in a loop over cells.
+    """
+    return _as_subroutine(function, _nrt=False)
+
+
+def allocating_subroutine(function: Function) -> Function:
+    return _as_subroutine(function, _nrt=True)
+
+
+def _as_subroutine(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_fingerprint(function)}"
     _subroutines.add(id(function))
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return cast(Function, register_jitable(**_OPTIONS, **options)(function))
 
 
 @contextmanager

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mmwave_nav.geometry import Array, Pose, direction
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.jit import allocating_subroutine, kernel, subroutine
 from mmwave_nav.mapping.changes import Box
 from mmwave_nav.mapping.clearance import Clearance
 from mmwave_nav.mapping.raycasting import Field, trace, value_at
@@ -219,7 +219,7 @@ def _link_sites(
                     graph.links[row, column] |= 1 << bit
 
 
-@subroutine
+@allocating_subroutine
 def _winds(
     clearance: Clearance, needed: float, a: tuple[float, float], b: tuple[float, float]
 ) -> bool:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mmwave_nav.estimation.sensor.reflections import UNKNOWN_SIGHT_M
 from mmwave_nav.geometry import Array
 from mmwave_nav.grid import Grid
-from mmwave_nav.jit import subroutine
+from mmwave_nav.jit import allocating_subroutine
 from mmwave_nav.mapping.clutter import erase_clutter
 from mmwave_nav.mapping.raycasting import FloorPlan, cast, corners_in, depths_along
 from mmwave_nav.occupancy import FREE
@@ -41,7 +41,7 @@ def sight_lines(plan: FloorPlan, viewpoints: int) -> SightLines:
     return SightLines(plan, casts)
 
 
-@subroutine
+@allocating_subroutine
 def chance_of_sight(
     sight: SightLines, viewpoint: int, x: float, y: float, angles: Array, ways: Array
 ) -> Array:

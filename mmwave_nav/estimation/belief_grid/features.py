@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mmwave_nav.estimation.belief_grid.likelihood import ECHO, ROUND, SIGHT, THROUGH, Explanations
 from mmwave_nav.estimation.belief_grid.ways import Ways
 from mmwave_nav.estimation.sensor.measurement import ANGLE, LEVEL, RANGE, Measurement
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.jit import allocating_subroutine, kernel, subroutine
 from mmwave_nav.mapping.reach import Floats
 
 NAMES = (
@@ -132,7 +132,7 @@ def describe(
     return rows.view(np.float32).reshape(len(ways), len(NAMES))
 
 
-@subroutine
+@allocating_subroutine
 def _directions(z: Measurement) -> tuple[Any, Any, complex]:
     """Each path's direction and share of the power, and their mean direction."""
     rays, powers = np.zeros(len(z.bearings), np.complex128), np.zeros(len(z.bearings))

@@ -30,7 +30,7 @@ from mmwave_nav.estimation.sensor.model import (
 )
 from mmwave_nav.estimation.sensor.reflections import mirrored_odds
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.jit import allocating_subroutine, kernel, subroutine
 from mmwave_nav.mapping.raycasting import Legs
 from mmwave_nav.mapping.reach import Floats
 
@@ -313,7 +313,7 @@ def _angle_odds(z: Measurement, shares: Any, bearing: float, variance: float) ->
     return odds
 
 
-@subroutine
+@allocating_subroutine
 def _shares(z: Measurement, model: RadioModel) -> tuple[float, float, float, float]:
     """The probability that each path is the modelled one. A tuple is quicker to pass on."""
     shares = np.zeros(PATHS)

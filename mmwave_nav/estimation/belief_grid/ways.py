@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from mmwave_nav.estimation.belief_grid.blocks import Blocks
 from mmwave_nav.estimation.sensor.model import spreading_db
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.jit import allocating_subroutine, kernel, subroutine
 from mmwave_nav.mapping import raycasting
 from mmwave_nav.mapping.lattice import SPACING, Graph, Lattice
 from mmwave_nav.mapping.raycasting import CROSSING_RAYS, CROSSING_RINGS, RING_WIDTH_M
@@ -165,7 +165,7 @@ def _add_routes(
         way.route_spreading_db = spreading_db(way.route_length)
 
 
-@subroutine
+@allocating_subroutine
 def _gates(graph: Graph, reach: Reach, x: float, y: float) -> Array:
     """By bearing's bin, the cheapest cell of the front: its index, x, y, distance and cost."""
     places = graph.sites.reshape(-1, 2)

@@ -17,7 +17,7 @@ import numpy as np
 
 from mmwave_nav.estimation.sensor.model import GROSS_SHARE, Sensor, angle_span, range_odds, student
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.jit import allocating_subroutine, kernel, subroutine
 
 BIAS, OFFSET = 2, 3
 """The indices of b and o in a state."""
@@ -88,7 +88,7 @@ def correct_by_length(x: Array, P: Array, z: Bearing, trust: float) -> float:
     return odds
 
 
-@subroutine
+@allocating_subroutine
 def _correct_linearly(x: Array, P: Array, z: Bearing, offset: complex) -> tuple[float, float]:
     n, r2 = len(x), abs(offset) ** 2
     H = (-offset.imag / r2, offset.real / r2, 1.0)
@@ -116,7 +116,7 @@ def _correct_linearly(x: Array, P: Array, z: Bearing, offset: complex) -> tuple[
     return likelihood, distance
 
 
-@subroutine
+@allocating_subroutine
 def _correct_by_quadrature(x: Array, P: Array, z: Bearing, offset: complex) -> tuple[float, float]:
     """Where the ellipse nears the robot no line fits, so weigh a lattice of sources instead."""
     # The state is x + a u + b v and an unrelated rest, where a and b are standard normal.

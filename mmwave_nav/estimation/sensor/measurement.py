@@ -70,7 +70,7 @@ def measurement_of(observation: Observation, receiver: ReceiverParameters) -> Me
     uses = [not math.isnan(column[0]) for column in columns]
     sensor = Sensor.of(receiver, pose.yaw, float(sweep.aoa[0]) if sweep.has_angles else None)
     fields = pose.x, pose.y, 0.0, len(kept), *columns, uses, *sensor
-    no_history = (0.0,) * (len(MEASUREMENT.descr) - len(fields))
+    no_history = (0.0,) * (len(MEASUREMENT.names or ()) - len(fields))
     return np.array([fields + no_history], MEASUREMENT)[0]
 
 

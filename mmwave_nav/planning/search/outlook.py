@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mmwave_nav.estimation.belief import Belief
 from mmwave_nav.geometry import Array
-from mmwave_nav.jit import kernel, subroutine
+from mmwave_nav.jit import allocating_subroutine, kernel
 from mmwave_nav.mapping.lattice import SPACING, Lattice
 from mmwave_nav.mapping.reach import (
     FOR_DRIVING,
@@ -193,7 +193,7 @@ def _hand_over(
     return shelved
 
 
-@subroutine
+@allocating_subroutine
 def _share_out(
     chances: Floats, share: float, sites: Array, length: Floats, row: int, column: int, reach: float
 ) -> float:
