@@ -56,8 +56,9 @@
       range_offset_sigma: 1.0  # 0.001 to 100 m
       # The share of each error's variance that is fixed for a spot, and never averages out.
       spot_correlation: 0.5  # 0.01 to 1
-      # Added to every SNR, so that line of sight nearby reads about 51 dB. It matters only to the
-      # link-state classifier and the baselines.
+      # Added to every SNR, so that line of sight nearby reads about 51 dB. The link-state
+      # classifier and the baselines rely on that. The belief learns the gain for itself, but takes
+      # a weak path near 0 dB for noise.
       snr_offset_db: 0.0  # -200 to 200 dB
       # Taken off every range, for the radio's own delays.
       range_offset: 0.0  # -10000 to 10000 m
@@ -78,8 +79,8 @@
     search:
       # How goals are chosen: belief, paper, paper_t0, follow_aoa, or package.module:Class.
       strategy: "belief"  # read at start
-      # The robot has arrived when it is this near to the transmitter. The belief strategy allows at
-      # least robot.radius plus 0.3 m.
+      # The robot has arrived when it is this near to the transmitter. A value under robot.radius
+      # plus 0.3 m counts as that much, since the robot needs room to stand.
       arrival_radius: 0.5  # 0.3 to 5 m
       # How sure the robot must be that it is so near.
       arrival_confidence: 0.99  # 0.5 to 0.9999
@@ -167,7 +168,8 @@
       time_limit: 0.0  # 0 to 1000000 s
       # A mission's YAML file, in force from the start.
       mission: ""  # read at start
-      # Drive back to the start when a search ends, unless it was cancelled.
+      # Drive back to the start when a search ends, unless it was cancelled or interrupted, or ended
+      # because the robot was held or no sweep came.
       return_home: false
       # Where the search is kept, to survive a restart. Empty means `mmwave_nav` in ROS's home,
       # `~/.ros`.
@@ -314,8 +316,8 @@
       # stairs or forbidden areas.
       scan_clears_map: true
 
-    # The simulator. The navigator reads none of these. A noise that a file sets for the receiver
-    # alone holds here too.
+    # The simulator. The navigator reads none of these. If a file sets a noise under `receiver`,
+    # such as `aoa_sigma`, and not its namesake here, the simulator uses that value.
     sim:
       # A built-in building (apartment, office) or a ROS map's YAML file.
       map: "apartment"  # read at start

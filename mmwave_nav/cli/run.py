@@ -2,8 +2,8 @@
 
 With no options, a robot searches a built-in apartment. On a map of your own, a start and a
 transmitter are chosen unless you give them. The exit status is 0 only if it found the transmitter:
-it stopped by itself within 0.5 m of it, with no wall between. With several, it must find all that
-were asked for, and writes a table and a map of them too.
+it stopped by itself within search.arrival_radius of it, with no wall between. With several, it must
+find all that were asked for, and writes a table and a map of them too.
 """
 
 import argparse

@@ -105,8 +105,9 @@ class ReceiverParameters(Section):
     )
     snr_offset_db: float = parameter(
         0.0,
-        "Added to every SNR, so that line of sight nearby reads about 51 dB. It matters only to "
-        "the link-state classifier and the baselines.",
+        "Added to every SNR, so that line of sight nearby reads about 51 dB. The link-state "
+        "classifier and the baselines rely on that. The belief learns the gain for itself, but "
+        "takes a weak path near 0 dB for noise.",
         unit="dB",
         bounds=(-200.0, 200.0),
     )

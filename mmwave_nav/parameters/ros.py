@@ -49,7 +49,9 @@ class RosParameters(Section):
     )
     mission: str = parameter("", "A mission's YAML file, in force from the start.", live=False)
     return_home: bool = parameter(
-        False, "Drive back to the start when a search ends, unless it was cancelled."
+        False,
+        "Drive back to the start when a search ends, unless it was cancelled or interrupted, or "
+        "ended because the robot was held or no sweep came.",
     )
     state_folder: str = parameter(
         "",

@@ -16,8 +16,8 @@ class SearchParameters(Section):
     )
     arrival_radius: float = parameter(
         0.5,
-        "The robot has arrived when it is this near to the transmitter. The belief strategy allows "
-        "at least robot.radius plus 0.3 m.",
+        "The robot has arrived when it is this near to the transmitter. A value under "
+        "robot.radius plus 0.3 m counts as that much, since the robot needs room to stand.",
         unit="m",
         bounds=(0.3, 5.0),
     )

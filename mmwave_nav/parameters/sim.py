@@ -7,8 +7,8 @@ from mmwave_nav.parameters.section import Section, parameter
 
 @dataclass(frozen=True)
 class SimParameters(Section):
-    """The simulator. The navigator reads none of these. A noise that a file sets for the receiver
-    alone holds here too."""
+    """The simulator. The navigator reads none of these. If a file sets a noise under
+    `receiver`, such as `aoa_sigma`, and not its namesake here, the simulator uses that value."""
 
     map: str = parameter(
         "apartment", "A built-in building (apartment, office) or a ROS map's YAML file.", live=False
