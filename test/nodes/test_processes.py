@@ -34,10 +34,12 @@ class Fleet(Base):
         try:
             self.wait(self.is_driving)
         except NodeFailure:
-            decisions, faults = self.listen(topics.DECISION), self.listen(topics.FAULT)
-            time.sleep(2.0)
-            plans, hold = {each.reason for each in decisions}, self.holds[-1].data
-            pytest.fail(f"it stands; hold {hold!r}, plans {plans}, faults {faults}")
+            chain = topics.POSED_SWEEP, topics.OBSERVATION, topics.BELIEFS, topics.DECISION
+            *_, beliefs, decisions = heard = [self.listen(topic) for topic in chain]
+            time.sleep(5.0)
+            counts = {topic.name: len(each) for topic, each in zip(chain, heard, strict=True)}
+            ids, plans = {it.search_id for it in beliefs}, {it.reason for it in decisions}
+            pytest.fail(f"it stands: {self.holds[-1].data}; {counts}, for {ids}; plans {plans}")
 
     def time_to_stop(self, role, number):
         """Signal a node while the robot drives, and start it again once the robot stands."""
