@@ -139,7 +139,8 @@ class Modes:
             sought, missing, self._outlook, self._coverage, search
         )
         pursuit = sought[self.target]
-        reason = "approach: following the belief" if pursuit.is_heard else "explore: nothing heard"
+        silence = "nothing heard" if len(sought) == 1 else "this floor goes before those heard"
+        reason = "approach: following the belief" if pursuit.is_heard else f"explore: {silence}"
         hypothesis = next(iter(pursuit.situation.belief.hypotheses), None)
         return Goal(waypoint, reason, hypothesis, search.covariance_weight)
 
