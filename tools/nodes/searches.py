@@ -1,6 +1,7 @@
 """Runs searches from a scenario list through the nodes, with a differential drive."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from tools.nodes.trial import SIMULATED, run_trial
 
 TIME_LIMIT = 600.0
 LEAST_FOUND = 0.95
+NOWHERE = (math.nan, math.nan)
 BENCHMARK_RATES = {"ros.sim_map_rate": 10.0}
 """As in the benchmark, a map comes with every sweep."""
 
@@ -38,6 +40,8 @@ def search(scenario: Scenario, values: dict[str, Any], folder: Path) -> dict[str
         "name": scenario.name,
         "found": trial.found,
         "outcome": trial.result.outcome,
+        "false_find": trial.result.found and not trial.found,
+        "gap_m": round(math.dist(simulator.pose[:2], scenario.transmitter or NOWHERE), 2),
         "collisions": trial.collisions,
         "driven_m": round(trial.driven_m, 1),
         "shortest_m": round(scenario.shortest_m, 1),
@@ -63,14 +67,14 @@ def main() -> int:
         rows.append(row := search(scenario, values, folder / f"logs_{number}"))
         print(", ".join(f"{key} {value}" for key, value in row.items()), flush=True)
         write_table(folder / "searches.csv", rows)
-    found, collisions, driven_m = (
-        sum(row[key] for row in rows) for key in ("found", "collisions", "driven_m")
+    found, false_finds, collisions, driven_m = (
+        sum(row[key] for row in rows) for key in ("found", "false_find", "collisions", "driven_m")
     )
     print(
-        f"Found {found} of {len(rows)} with {collisions} collisions, driving "
-        f"{driven_m / len(rows):.1f} m on average. Wrote {folder / 'searches.csv'}"
+        f"Found {found} of {len(rows)} with {false_finds} false finds and {collisions} collisions, "
+        f"driving {driven_m / len(rows):.1f} m on average. Wrote {folder / 'searches.csv'}"
     )
-    return 0 if found >= LEAST_FOUND * len(rows) and not collisions else 1
+    return 0 if found >= LEAST_FOUND * len(rows) and not (false_finds or collisions) else 1
 
 
 if __name__ == "__main__":
