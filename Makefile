@@ -99,7 +99,7 @@ build: $(VENV)/run.stamp ## Build the ROS package
 
 # Once here, and not in every node at the same time.
 compile: build
-	$(call step,compile) "Compiling the hot loops, which first takes half a minute"
+	$(call step,compile) "Compiling the hot loops, which first takes about a minute"
 	@$(ROS) python -c "from mmwave_nav.navigator import warm_up; warm_up()"
 
 test-setup: $(VENV)/test.stamp build
