@@ -80,12 +80,7 @@ def run(arguments: argparse.Namespace) -> Report:
     is_office = arguments.protocol == "offices"
     scenarios = _scenarios(arguments, _parameters(arguments, is_office))
     is_office |= not arguments.protocol and all(scenario.walls_map for scenario in scenarios)
-    is_plain = not (arguments.together or arguments.endurance or arguments.tracer)
-    for flag in ("trouble", "hint", "radio", "absent"):
-        if getattr(arguments, flag) and not is_office:
-            raise InputError(f"--{flag} belongs to the office protocol: add --protocol offices")
-        if getattr(arguments, flag) and flag in ("hint", "absent") and not is_plain:
-            raise InputError(f"--{flag} is for plain searches for one transmitter")
+    _check_flags(arguments, is_office)
     parameters = _parameters(arguments, is_office)
     if arguments.tracer:
         return _tracer(scenarios, arguments.tracer == "fit")
@@ -126,6 +121,15 @@ def run(arguments: argparse.Namespace) -> Report:
         "\n".join([*lines, "", f"Report: {files['report']}", f"Rows: {files['searches']}"]),
         {"sigma": first, "strategies": summary[first], "by_sigma": by_sigma, **rules, **files},
     )
+
+
+def _check_flags(arguments: argparse.Namespace, is_office: bool) -> None:
+    is_plain = not (arguments.together or arguments.endurance or arguments.tracer)
+    for flag in filter(vars(arguments).get, ("trouble", "hint", "radio", "absent")):
+        if not is_office:
+            raise InputError(f"--{flag} belongs to the office protocol: add --protocol offices")
+        if flag in ("hint", "absent") and not is_plain:
+            raise InputError(f"--{flag} is for plain searches for one transmitter")
 
 
 def _troubles(text: str) -> tuple[str, ...]:
