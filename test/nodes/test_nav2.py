@@ -148,5 +148,5 @@ def test_a_search_ends_in_found(graphs, two_rooms, output):
 
     nav2.subscribe(topics.ODOM, control)
     graph.spawn("navigation")
-    trial = run_trial(graph, simulator, 120.0)
+    trial = run_trial(graph, simulator, 240.0)  # Confirming may take 16 m, at 0.12 m/s.
     assert trial.found and trial.collisions == 0, trial.result.reason
